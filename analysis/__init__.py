@@ -1,0 +1,1 @@
+"""Motion analysis as a library: it needs no server and no database."""

@@ -1,0 +1,86 @@
+"""The shape that every pipeline has. Forms, command-line flags, storage and export all derive from it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from analysis.media.frame_table import FrameTable
+from analysis.result import Result
+
+Progress = Callable[[float], None]
+"""Told the share of the work done, from 0 to 1, many times a second. It cancels the run by raising."""
+
+
+def no_progress(done: float) -> None:
+    """The callback for callers that do not watch."""
+
+
+class Parameters(BaseModel):
+    """Base of the parameter models. Declare each field with `parameter`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def parameter(
+    default: Any = ...,
+    *,
+    title: str,
+    description: str,
+    unit: str = "",
+    expert: bool = False,
+    choices: dict[str, str] | None = None,
+    applies_to: dict[str, list[str]] | None = None,
+    **limits: Any,
+) -> Any:
+    """A field with what forms and flags need to present it.
+
+    `expert` folds it away. `choices` labels the values of a `Literal`. `applies_to` maps another field to the
+    values under which this one has an effect. `limits` are pydantic's (`ge`, `le`, `max_length`, ...).
+    """
+    extra: dict[str, Any] = {"unit": unit, "expert": expert, "choices": choices, "applies_to": applies_to}
+    return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file or folder. `frames` spares a pass over a video whose frame table is already known."""
+
+    path: Path
+    name: str = ""
+    frames: FrameTable | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A Plotly figure as plain JSON: `spec` has `data` and `layout`.
+
+    Building it without Plotly's classes keeps their import out of every run. A trace whose `meta` is
+    `{"table": ..., "column": ..., "series": ...}` shows a reduction of that signal against `time_s`, and the
+    review page fetches its detail on zoom.
+    """
+
+    name: str
+    title: str
+    spec: dict[str, Any]
+
+
+P = TypeVar("P", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Pipeline(Generic[P]):
+    """`run` takes the inputs, the parameters, a folder for the files it writes, and the progress callback.
+
+    `facts` gives the headline figures of a summary as (label, text) pairs, for the result page and the report.
+    """
+
+    kind: str
+    title: str
+    description: str
+    parameters: type[P]
+    run: Callable[[Sequence[Source], P, Path, Progress], Result]
+    figures: Callable[[Result], list[Figure]]
+    facts: Callable[[dict[str, Any]], list[tuple[str, str]]]

@@ -1,0 +1,15 @@
+"""The pipelines by kind. Each is imported on first use, so that one run does not pay for the others."""
+
+from importlib import import_module
+from typing import Any
+
+from analysis.pipeline import Pipeline
+
+MODULES = {
+    "track": "analysis.tracking.pipeline",
+}
+
+
+def get_pipeline(kind: str) -> Pipeline[Any]:
+    pipeline: Pipeline[Any] = import_module(MODULES[kind]).PIPELINE
+    return pipeline

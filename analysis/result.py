@@ -1,0 +1,93 @@
+"""What every pipeline returns. Storage, export and the report are written once, against these classes."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Column:
+    """One quantity, a value for each row. NaN means that there is no value.
+
+    A text column holds small integers that index `labels`, which keeps hours of rows compact.
+    """
+
+    name: str
+    values: NDArray[Any]
+    unit: str = ""
+    description: str = ""
+    labels: tuple[str, ...] | None = None
+    decimals: int = 3
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of one length. Where there is a `time_s` column, rows are in its order.
+
+    `key` names the text column that tells the series of a long-form table apart, such as `site`.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    key: str | None = None
+
+    def __post_init__(self) -> None:
+        if len({len(column.values) for column in self.columns}) != 1:
+            raise ValueError(f"The columns of table {self.name!r} differ in length.")
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def __contains__(self, name: str) -> bool:
+        return any(column.name == name for column in self.columns)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.column(name).values
+
+    def column(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        raise KeyError(name)
+
+    @property
+    def series_names(self) -> tuple[str, ...]:
+        """The values of the key column, or nothing for a table without a key."""
+        return (self.column(self.key).labels or ()) if self.key else ()
+
+    def series(self, column: str, name: str | None = None) -> NDArray[Any]:
+        """One column, in the rows of the series `name` only; in every row if that is None."""
+        if name is None or self.key is None:
+            return self[column]
+        return self[column][np.flatnonzero(self[self.key] == self.series_names.index(name))]
+
+
+@dataclass(frozen=True)
+class Episode:
+    """A stretch of time that a reviewer may want to look at."""
+
+    kind: str
+    site: str | None
+    start_s: float
+    end_s: float
+    frequency_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`summary` holds only what JSON can (None, never NaN). `files` maps a download name to a file that was written."""
+
+    summary: dict[str, Any]
+    tables: tuple[Table, ...] = ()
+    episodes: tuple[Episode, ...] = ()
+    warnings: tuple[str, ...] = ()
+    files: dict[str, Path] = field(default_factory=dict)
+
+    def table(self, name: str) -> Table:
+        for table in self.tables:
+            if table.name == name:
+                return table
+        raise KeyError(name)

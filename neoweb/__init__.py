@@ -1,0 +1,1 @@
+"""The web application: records, jobs and review pages around the `analysis` library."""
