@@ -1,6 +1,6 @@
 """What every pipeline returns. Storage, export and the report are written once, against these classes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +52,9 @@ class Table:
             if column.name == name:
                 return column
         raise KeyError(name)
+
+    def rows(self, chosen: slice | NDArray[Any]) -> "Table":
+        return replace(self, columns=tuple(replace(column, values=column.values[chosen]) for column in self.columns))
 
     @property
     def series_names(self) -> tuple[str, ...]:
