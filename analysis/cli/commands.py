@@ -1,0 +1,109 @@
+"""Reading the command line, running the command, and reporting how it ended."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from analysis.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.pipeline import Pipeline, Progress
+
+_PROBE = "Decode a video and print its size, frames and duration as JSON."
+
+
+def main(argv: list[str]) -> int:
+    """Runs the words after `neoweb analyze`. Gives 0 when done, 2 for bad input, 1 if the system failed it and 130
+    if interrupted."""
+    try:
+        options = _parser(argv[0] if argv else "").parse_args(argv)
+        if options.kind == "probe":
+            _probe(options.path)
+        else:
+            _analyse(options.pipeline, options)
+    except SystemExit as after_help:
+        return int(after_help.code or 0)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except OSError as error:
+        return _fail(f"A file could not be read or written: {error.strerror or error}.", 1)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    return 0
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = _Parser(prog="neoweb analyze", description="Analyse a recording with no server or database.")
+    kinds = parser.add_subparsers(dest="kind", required=True, metavar="KIND")
+    probe = kinds.add_parser("probe", help=_PROBE, description=_PROBE)
+    probe.add_argument("path", type=Path, metavar="PATH", help="A video, or a folder of numbered images.")
+    if chosen != "probe":
+        _add_pipelines(kinds, chosen)
+    return parser
+
+
+def _add_pipelines(kinds: "argparse._SubParsersAction[_Parser]", chosen: str) -> None:
+    """Only the chosen pipeline is imported; all are for the list in --help or in an error."""
+    from analysis.cli.flags import add_flags
+    from analysis.registry import MODULES, get_pipeline
+
+    for pipeline in map(get_pipeline, [chosen] if chosen in MODULES else MODULES):
+        about = pipeline.description
+        command = kinds.add_parser(pipeline.kind, help=about, description=about, allow_abbrev=False)
+        command.set_defaults(pipeline=pipeline)
+        command.add_argument("path", type=Path, metavar="VIDEO", help="A video, or a folder of numbered images.")
+        command.add_argument("--out", type=Path, required=True, metavar="DIR", help="The folder for the result.")
+        command.add_argument("--overwrite", action="store_true", help="Replace a result that is already there.")
+        add_flags(command, pipeline.parameters)
+
+
+def _probe(path: Path) -> None:
+    from analysis.media.probe import probe_video
+
+    with _progress_bar("Decoding") as progress:
+        facts = probe_video(path, progress).as_json()
+    sys.stdout.write(json.dumps(facts, indent=2) + "\n")
+
+
+def _analyse(pipeline: "Pipeline[Any]", options: argparse.Namespace) -> None:
+    from analysis.cli.flags import read_flags
+    from analysis.cli.output import input_checksum, staged_output, write_result
+    from analysis.pipeline import Source
+
+    parameters = read_flags(options, pipeline.parameters)
+    with staged_output(options.out, overwrite=options.overwrite) as folder:
+        with _progress_bar(pipeline.title) as progress:
+            result = pipeline.run([Source(options.path)], parameters, folder, progress)
+        write_result(folder, pipeline, parameters, result, input_checksum(options.path))
+    sys.stderr.writelines(f"Warning: {warning}\n" for warning in result.warnings)
+    sys.stdout.writelines(f"{label}: {text}\n" for label, text in pipeline.facts(result.summary))
+    sys.stdout.write(f"Report: {options.out / 'report.html'}\n")
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator["Progress"]:
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=title, total=1.0, leave=False, bar_format="{l_bar}{bar}| {remaining} left") as bar:
+
+        def show(done: float) -> None:
+            bar.update(done - bar.n)
+
+        yield show
+
+
+def _fail(message: str, status: int) -> int:
+    sys.stderr.write(f"neoweb analyze: {message}\n")
+    return status

@@ -1,0 +1,111 @@
+"""What the figures of every pipeline share: colours, traces and layouts, as plain Plotly JSON.
+
+Layouts set no title, width, background or font colour, so that the page which shows a figure can theme it.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.result import Table
+from analysis.signals.reduction import min_max
+
+LIMBS = ("left_hand", "right_hand", "left_foot", "right_foot")
+
+PALETTE = ("#2f7fd6", "#d55e00", "#009e73", "#cc79a7", "#b38b00", "#2a9db5", "#8f6be0", "#858585")
+"""After Okabe and Ito's colour-blind-safe set, at a lightness that shows on white and on near-black.
+
+The first four belong to the limbs, in the order of `LIMBS`.
+"""
+
+_BUCKETS = 1000
+_PANEL_HEIGHT_PX = 170
+_PANEL_GAP = 0.12
+_MARGIN_PX = {"l": 64, "r": 16, "t": 36, "b": 48}
+# Besides tags, Plotly expands %{...} in names and hands $...$ to MathJax.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+
+
+def site_colours(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each name. A limb always has its own; other sites take the rest in turn, then those of limbs
+    that are absent, and then repeat them."""
+    names = list(names)
+    of_limb = dict(zip(LIMBS, PALETTE, strict=False))
+    spare = cycle([*PALETTE[len(LIMBS) :], *(colour for limb, colour in of_limb.items() if limb not in names)])
+    return {name: of_limb.get(name) or next(spare) for name in names}
+
+
+def site_label(name: str) -> str:
+    """A site's name for reading: `left_hand` is "Left hand", and a name of the user's own stays as it was typed."""
+    return name.replace("_", " ").capitalize() if name in LIMBS else name
+
+
+def escape_text(text: str) -> str:
+    """Text that Plotly shows as it is, where it would otherwise read markup."""
+    return text.translate(_ENTITIES)
+
+
+def json_values(values: NDArray[Any], decimals: int) -> list[float | int | None]:
+    """Rounded values that JSON can hold: None stands for NaN and for infinity."""
+    if values.dtype.kind != "f":
+        whole: list[float | int | None] = values.astype(np.int64).tolist()
+        return whole
+    rounded = np.round(values.astype(np.float64), decimals).astype(object)
+    rounded[~np.isfinite(values)] = None
+    return list(rounded)
+
+
+def signal_trace(table: Table, column: str, series: str | None, *, colour: str, panel: int = 0) -> dict[str, Any]:
+    """A line of one column against `time_s`, reduced for display, in a panel of `stacked_layout`.
+
+    The lines of one series share a legend entry, which the line in panel 0 carries.
+    """
+    described = table.column(column)
+    times, values = min_max(table.series("time_s", series), table.series(column, series), _BUCKETS)
+    name = escape_text(column if series is None else site_label(series))
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "legendgroup": column if series is None else f"series-{table.series_names.index(series)}",
+        "showlegend": panel == 0,
+        "x": json_values(times, 6),
+        "y": json_values(values, described.decimals),
+        "xaxis": "x",
+        "yaxis": f"y{_axis_number(panel)}",
+        "line": {"color": colour, "width": 1.5},
+        "connectgaps": False,
+        "hovertemplate": f"%{{y:.{described.decimals}~f}} {escape_text(described.unit)} at %{{x:.3f}} s",
+        "meta": {"table": table.name, "column": column, "series": series},
+    }
+
+
+def stacked_layout(titles: Sequence[str]) -> dict[str, Any]:
+    """One panel for each y-axis title, from the top down, over a single time axis."""
+    count = len(titles)
+    layout: dict[str, Any] = {
+        "height": count * _PANEL_HEIGHT_PX + _MARGIN_PX["t"] + _MARGIN_PX["b"],
+        "margin": dict(_MARGIN_PX),
+        "hovermode": "closest",
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
+        "xaxis": {"title": {"text": "Time (s)"}, "anchor": f"y{_axis_number(count - 1)}", "zeroline": False},
+    }
+    pitch = 1 / (count - _PANEL_GAP)
+    for panel, title in enumerate(titles):
+        bottom = (count - 1 - panel) * pitch
+        layout[f"yaxis{_axis_number(panel)}"] = {
+            "title": {"text": escape_text(title)},
+            "domain": [round(bottom, 4), round(bottom + (1 - _PANEL_GAP) * pitch, 4)],
+            "anchor": "x",
+            "zeroline": False,
+            "automargin": True,
+        }
+    return layout
+
+
+def _axis_number(panel: int) -> str:
+    return str(panel + 1) if panel else ""

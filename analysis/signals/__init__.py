@@ -1,0 +1,1 @@
+"""Tools for signals of one dimension."""

@@ -1,0 +1,1 @@
+"""Following anatomical sites through a video."""

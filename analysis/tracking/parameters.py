@@ -1,0 +1,173 @@
+"""What the user chooses for a tracking run."""
+
+from collections import Counter
+from typing import Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from analysis.pipeline import Parameters, parameter
+from analysis.plots import LIMBS, site_label
+
+__all__ = ["LIMBS", "MAX_NAME_LENGTH", "MAX_SITES", "METHOD_TITLES", "Method", "Site", "TrackParameters"]
+
+MAX_SITES = 200
+MAX_NAME_LENGTH = 40
+
+Method = Literal["auto", "block-single", "block-multiframe", "block-fir", "klt", "rigid"]
+METHOD_TITLES = {
+    "auto": "Automatic (recommended)",
+    "block-single": "Block matching, single-frame update",
+    "block-multiframe": "Block matching, multiframe update",
+    "block-fir": "Block matching, FIR update",
+    "klt": "KLT (translation)",
+    "rigid": "Rigid model (with angle and scale)",
+}
+
+_BLOCK_METHODS = {"method": ["block-single", "block-multiframe", "block-fir"]}
+_GRADIENT_METHODS = {"method": ["klt", "rigid"]}
+
+
+class Site(Parameters):
+    """A point to follow, in pixels of the picture as displayed. (0, 0) is the centre of the top-left pixel."""
+
+    name: str = parameter(title="Name", description=f"Up to {MAX_NAME_LENGTH} printable characters.")
+    x: float = parameter(title="X", description="From the left.", unit="px")
+    y: float = parameter(title="Y", description="From the top.", unit="px")
+
+    @field_validator("name")
+    @classmethod
+    def _is_a_short_printable_name(cls, name: str) -> str:
+        name = name.strip()
+        if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+            raise ValueError(f"Give each site a name of 1 to {MAX_NAME_LENGTH} printable characters.")
+        return name
+
+    def __str__(self) -> str:
+        return f"{site_label(self.name)} at ({self.x:g}, {self.y:g})"
+
+
+class TrackParameters(Parameters):
+    """The defaults for block matching are those of its paper."""
+
+    sites: tuple[Site, ...] = parameter(
+        title="Sites",
+        description=f"The points to follow, up to {MAX_SITES}, placed on the frame on show at the start time.",
+        unit="px",
+    )
+    method: Method = parameter(
+        "auto",
+        title="Method",
+        description="Automatic runs the tracker that measures best. The others are the published methods.",
+        choices=METHOD_TITLES,
+    )
+    start_s: float = parameter(0.0, title="Start", description="Where tracking starts.", unit="s", ge=0)
+    end_s: float | None = parameter(
+        None, title="End", description="Where tracking stops. Without it, at the end of the recording.", unit="s", gt=0
+    )
+    block_size: int = parameter(
+        15,
+        title="Block size",
+        description="Side of the square that is matched; odd. A larger one resists noise but takes in background.",
+        unit="px",
+        expert=True,
+        applies_to=_BLOCK_METHODS,
+        ge=5,
+        le=101,
+    )
+    window_size: int = parameter(
+        50,
+        title="Search window",
+        description="Side of the square in which the block is sought. Widen it for fast movement or large pictures.",
+        unit="px",
+        expert=True,
+        applies_to=_BLOCK_METHODS,
+        ge=7,
+        le=400,
+    )
+    similarity: Literal["msd", "mad"] = parameter(
+        "msd",
+        title="Similarity measure",
+        description="How two blocks are compared.",
+        expert=True,
+        choices={"msd": "Mean square difference (MSD)", "mad": "Mean absolute difference (MAD)"},
+        applies_to=_BLOCK_METHODS,
+    )
+    update_frames: int = parameter(
+        5,
+        title="Update length N",
+        description="Single-frame: the reference is replaced every N frames, or never if N is 0. "
+        "Multiframe and FIR: the last N matches are used.",
+        unit="frames",
+        expert=True,
+        applies_to=_BLOCK_METHODS,
+        ge=0,
+        le=100,
+    )
+    decay: float = parameter(
+        0.9,
+        title="Weight decay α",
+        description="The weight of each earlier match, as a share of the weight of the next.",
+        expert=True,
+        applies_to={"method": ["block-multiframe", "block-fir"]},
+        gt=0,
+        le=1,
+    )
+    feature_size: int = parameter(
+        21,
+        title="Feature size",
+        description="Side of the square whose motion is estimated; odd. About the width of the limb works well.",
+        unit="px",
+        expert=True,
+        applies_to=_GRADIENT_METHODS,
+        ge=5,
+        le=101,
+    )
+    pyramid_levels: int = parameter(
+        3,
+        title="Pyramid levels",
+        description="How many times the picture is halved to catch fast movement. 0 is the method as published.",
+        expert=True,
+        applies_to=_GRADIENT_METHODS,
+        ge=0,
+        le=6,
+    )
+    min_confidence: float = parameter(
+        0.5,
+        title="Lowest confidence",
+        description="A site that matches less well than this is reported as not visible.",
+        expert=True,
+        ge=0,
+        lt=1,
+    )
+
+    @field_validator("sites")
+    @classmethod
+    def _are_few_and_distinct(cls, sites: tuple[Site, ...]) -> tuple[Site, ...]:
+        if not 0 < len(sites) <= MAX_SITES:
+            raise ValueError(f"Give between 1 and {MAX_SITES} sites.")
+        name, count = Counter(site.name for site in sites).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"{count} sites are named “{name}”. Give each its own name.")
+        return sites
+
+    @field_validator("end_s")
+    @classmethod
+    def _is_after_the_start(cls, end_s: float | None, info: ValidationInfo) -> float | None:
+        if end_s is not None and end_s <= info.data.get("start_s", 0):
+            raise ValueError("The end must come after the start.")
+        return end_s
+
+    @field_validator("block_size", "feature_size")
+    @classmethod
+    def _is_odd(cls, size: int) -> int:
+        if size % 2 == 0:
+            raise ValueError(f"The size must be odd, so that there is a centre pixel. Use {size - 1} or {size + 1}.")
+        return size
+
+    @model_validator(mode="after")
+    def _can_match_blocks(self) -> Self:
+        if self.method in _BLOCK_METHODS["method"] and self.window_size < self.block_size + 2:
+            raise ValueError(f"The search window must be larger than the block. Use at least {self.block_size + 2} px.")
+        if self.method in ("block-multiframe", "block-fir") and self.update_frames == 0:
+            raise ValueError("The multiframe and FIR updates need an update length of at least 1.")
+        return self
