@@ -3,9 +3,12 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol
+from typing import Protocol, cast
 
+import numpy as np
 from av import VideoFrame
+from av.video.plane import VideoPlane
+from numpy.typing import NDArray
 
 from analysis.errors import InputError
 
@@ -36,6 +39,12 @@ class Decoder(Protocol):
     def pictures(self, faults: Faults, near: int | None = None) -> Generator[VideoFrame, None, None]:
         """Decodes in display order, from the start or from about the timestamp `near`. Each `pts` is the
         picture's timestamp in `time_base`, or None."""
+
+
+def rows_of(plane: VideoPlane) -> NDArray[np.uint8]:
+    """A view of a plane's bytes, top row first, with the padding after each row."""
+    rows = np.frombuffer(cast(memoryview, plane), np.uint8).reshape(plane.height, -1)
+    return rows[::-1] if plane.line_size < 0 else rows
 
 
 def check_size(width: int, height: int) -> None:

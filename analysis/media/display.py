@@ -10,7 +10,7 @@ from av import VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 from numpy.typing import NDArray
 
-from analysis.media.decoding import check_size
+from analysis.media.decoding import check_size, rows_of
 
 Pixels = NDArray[np.uint8]
 Planes = tuple[Pixels, Pixels, Pixels]
@@ -46,13 +46,10 @@ class Converter:
 
     def rgb(self, picture: VideoFrame, width: int, height: int) -> Pixels:
         converted = self._convert(picture, width, height, "rgb24", ColorRange.JPEG)
-        return cast(Pixels, converted.to_ndarray())
+        return rows_of(converted.planes[0])[:, : 3 * width].reshape(height, width, 3)
 
     def yuv(self, picture: VideoFrame, width: int, height: int) -> Planes:
         """4:2:0 in video range."""
-        if picture.planes[0].line_size < 0:
-            # Rows stored bottom-up, as in uncompressed AVI, have no buffer that can be viewed.
-            picture = self._convert(picture, width, height, "yuv444p", ColorRange.MPEG)
         ready = (
             (picture.format.name, picture.width, picture.height) == ("yuv420p", width, height)
             and picture.color_range != ColorRange.JPEG
@@ -125,7 +122,7 @@ class Display:
 
 def planes_of(picture: VideoFrame) -> Planes:
     """Views of the planes of an 8-bit YUV picture, without the padding after each row."""
-    y, u, v = (np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width] for plane in picture.planes)
+    y, u, v = (rows_of(plane)[:, : plane.width] for plane in picture.planes)
     return y, u, v
 
 

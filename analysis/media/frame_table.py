@@ -118,7 +118,7 @@ def _unpack(data: bytes) -> tuple[NDArray[np.int64], bytes]:
     end = _SERIES.size + size
     plain = zlib.decompress(data[_SERIES.size : end])
     steps = np.frombuffer(plain, "<i8", distinct)
-    values = steps[np.frombuffer(plain, _code_type(distinct), count, steps.nbytes)]
+    values = steps.take(np.frombuffer(plain, _code_type(distinct), count, steps.nbytes))
     return np.cumsum(values, out=values), data[end:]
 
 

@@ -45,7 +45,6 @@ class ImageFolder:
         for place in range(near or 0, len(self._paths)):
             if picture := _decode(self._paths[place]):
                 picture.pts = place
-                picture.key_frame = True
                 yield picture
             else:
                 faults.damaged += 1

@@ -12,7 +12,7 @@ from itertools import chain
 import numpy as np
 from av import VideoFrame
 
-from analysis.media.decoding import Decoder, Faults
+from analysis.media.decoding import Decoder, Faults, rows_of
 from analysis.media.frame_table import Keyframes
 
 _LEAST_SPACING = 24  # frames; keeps the table small when every frame is a keyframe
@@ -94,10 +94,6 @@ def _land(
 
 def _checksum(picture: VideoFrame) -> int:
     """Of the first plane, without the padding after each row, whose bytes are arbitrary."""
-    if picture.planes[0].line_size < 0:
-        # Rows stored bottom-up, as in uncompressed AVI, have no buffer that can be viewed.
-        picture = picture.reformat(format="gbrp")
     plane, layout = picture.planes[0], picture.format
     bits = (layout.components[0].bits + 7) // 8 * 8 if layout.is_planar else layout.padded_bits_per_pixel
-    rows = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)
-    return zlib.crc32(np.ascontiguousarray(rows[:, : plane.width * bits // 8]).data)
+    return zlib.crc32(np.ascontiguousarray(rows_of(plane)[:, : plane.width * bits // 8]).data)

@@ -43,6 +43,11 @@ def picture_codec(head: bytes) -> str | None:
     return _first_match(_PICTURE_CODECS, head)
 
 
+def is_photograph(head: bytes) -> bool:
+    """A camera's JPEG may have previews and depth maps after it, which would pass for more frames."""
+    return picture_codec(head) == "mjpeg" and (b"Exif\0" in head or b"MPF\0" in head)
+
+
 def why_refused(head: bytes) -> str:
     """The message for a file that begins with `head` and that no permitted demuxer could open."""
     if picture_codec(head):

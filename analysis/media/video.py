@@ -43,6 +43,8 @@ class Video:
         self._notices = dict.fromkeys(self._decoder.warnings)
         self._gaps: list[str] | None = None
         first = self._first_picture()
+        if first.pts is None:
+            self._notices[notices.assumed_rate(self._decoder.rate_hz)] = None
         self._display = Display(first, self._decoder.pixel_aspect)
         self.width, self.height, self.rotation = self._display.width, self._display.height, self._display.rotation
         self.codec = self._decoder.codec
@@ -137,8 +139,6 @@ class Video:
                     self._inspect(picture)
                     if clock.repaired:
                         self._notices[notices.REPAIRED_TIMES] = None
-                    if index == 0 and picture.pts is None:
-                        self._notices[notices.assumed_rate(self._decoder.rate_hz)] = None
                     yield TimedPicture(index, ticks[-1] / TICKS_PER_SECOND, picture)
             self._table, self._gaps = FrameTable.from_ticks(np.array(ticks), log.keyframes()), None
         finally:

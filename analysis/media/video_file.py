@@ -109,6 +109,8 @@ def _open(path: Path) -> Iterator[InputContainer]:
         head = file.read(signatures.HEAD_BYTES)
         if not head:
             raise InputError("The file is empty. Copy the recording again from the camera.")
+        if signatures.is_photograph(head):
+            raise InputError(signatures.STILL_PICTURE)
         file.seek(0)
         guards = {
             "fd": str(file.fileno()),
@@ -151,6 +153,9 @@ def _demux(container: InputContainer, faults: Faults) -> Iterator["Packet[Any]"]
         yield from (packet for packet in container.demux() if packet.size)
     except av.FFmpegError:
         faults.cut_short = True
+    except IndexError:
+        # PyAV raises this after the last packet, if a stream appeared that the header did not list.
+        return
 
 
 def _decode(stream: VideoStream, packet: "Packet[VideoStream] | None", faults: Faults) -> list[VideoFrame]:
