@@ -13,7 +13,7 @@ from analysis.media.writer import VideoWriter
 from analysis.plots import LIMBS
 from analysis.synthetic.artwork import THIGH, TO_FOOT, TO_PALM, UPPER_ARM, Artist
 from analysis.synthetic.movements import Movement, Signal, joint_turns
-from analysis.synthetic.sprites import Sprite
+from analysis.synthetic.sprites import Layer, Sprite
 
 Skin = Literal["light", "medium", "dark"]
 
@@ -92,23 +92,18 @@ class InfantScene:
         """Each frame as (height, width, 3) RGB."""
         rng = np.random.default_rng([self.seed, 1])
         artist = Artist(_SKINS[self.skin], self._zoom, rng)
-        sheet, trunk, head = artist.sheet(self.width, self.height), artist.trunk(), artist.head()
+        size = (self.width, self.height)
+        sheet = artist.sheet(*size)
+        body = [
+            artist.trunk().placed(self._pixel(_CHEST), 0.0, *size),
+            artist.head().placed(self._pixel(_NECK), -0.1, *size),
+        ]
         limbs = [(pose, *_segments(artist, name)) for name, pose in self._poses().items()]
-        # Fresh noise would cost more than the rest of a frame, so each frame takes another window of one large field.
-        grain = rng.normal(0, self.noise, (self.height + _NOISE_MARGIN, self.width + _NOISE_MARGIN, 1))
-        grain = np.repeat(np.rint(grain).astype(np.int8), 3, axis=2)
-        cover = np.zeros((self.height, self.width), np.uint8)
+        sensor = _Sensor(self.noise, *size, rng)
         for index in range(len(self.times_s)):
-            parts = [
-                *((upper, pose.root, pose.upper_angle[index]) for pose, upper, _ in limbs),
-                (trunk, self._pixel(_CHEST), 0.0),
-                (head, self._pixel(_NECK), -0.1),
-                *((lower, pose.joint[index], pose.lower_angle[index]) for pose, _, lower in limbs),
-            ]
-            picture = self._compose(sheet, parts, cover)
-            top, left = rng.integers(_NOISE_MARGIN, size=2)
-            window = grain[top : top + self.height, left : left + self.width]
-            yield np.asarray(cv2.add(picture, window, dtype=cv2.CV_8U))
+            under = [upper.placed(pose.root, pose.upper_angle[index], *size) for pose, upper, _ in limbs]
+            over = [lower.placed(pose.joint[index], pose.lower_angle[index], *size) for pose, _, lower in limbs]
+            yield sensor.expose(self._compose(sheet, [*under, *body, *over]))
 
     def write(self, path: Path, *, crf: int = 20) -> None:
         """Saves the scene as H.264."""
@@ -140,19 +135,31 @@ class InfantScene:
             poses[name] = _Pose(root, joint, joint + self._zoom * build.lengths[1] * np.exp(1j * lower), upper, lower)
         return poses
 
-    def _compose(
-        self, sheet: NDArray[np.uint8], parts: list[tuple[Sprite, complex, float]], cover: NDArray[np.uint8]
-    ) -> NDArray[np.uint8]:
-        picture = sheet.copy()
-        cover[:] = 0
-        for sprite, at, angle in parts:
-            sprite.draw(picture, cover, at, angle)
+    def _compose(self, sheet: NDArray[np.uint8], layers: list[Layer]) -> NDArray[np.uint8]:
+        """The layers over the sheet, on which they cast a soft shadow."""
+        picture, cover = sheet.copy(), np.zeros(sheet.shape[:2], np.uint8)
+        for layer in layers:
+            layer.draw(picture, cover)
         small = cv2.resize(cover, None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
         offset = _SHADOW_OFFSET * self._zoom / 4
         moved = cv2.warpAffine(small, np.array([[1, 0, offset.real], [0, 1, offset.imag]]), small.shape[::-1])
         shadow = cv2.resize(cv2.GaussianBlur(moved, (0, 0), _SHADOW_BLUR * self._zoom / 4), cover.shape[::-1])
         light = cv2.bitwise_not(cv2.multiply(shadow, cv2.bitwise_not(cover), scale=_SHADOW_DEPTH / 255))
         return np.asarray(cv2.multiply(picture, cv2.cvtColor(light, cv2.COLOR_GRAY2RGB), scale=1 / 255))
+
+
+class _Sensor:
+    """Fresh noise would cost more than the rest of a frame, so each frame takes another window of one larger field."""
+
+    def __init__(self, noise: float, width: int, height: int, rng: np.random.Generator) -> None:
+        field = np.rint(rng.normal(0, noise, (height + _NOISE_MARGIN, width + _NOISE_MARGIN, 1))).repeat(3, axis=2)
+        self._up, self._down = (np.clip(part, 0, 255).astype(np.uint8) for part in (field, -field))
+        self._rng = rng
+
+    def expose(self, picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        top, left = self._rng.integers(_NOISE_MARGIN, size=2)
+        window = np.s_[top : top + picture.shape[0], left : left + picture.shape[1]]
+        return np.asarray(cv2.subtract(cv2.add(picture, self._up[window]), self._down[window]))
 
 
 def _build_and_side(limb: str) -> tuple[_Build, int]:

@@ -15,6 +15,20 @@ Colour = tuple[float, float, float]
 Field = NDArray[Any]
 
 
+class Layer:
+    """RGBA pixels that belong in the rows and columns `box` of a picture."""
+
+    def __init__(self, pixels: Field, box: tuple[slice, slice]) -> None:
+        self._box, self._colours = box, cv2.cvtColor(pixels, cv2.COLOR_RGBA2RGB)
+        self._alpha = cv2.extractChannel(pixels, 3)
+        self._weight = self._alpha * np.float32(1 / 255)
+
+    def draw(self, picture: NDArray[np.uint8], cover: NDArray[np.uint8]) -> None:
+        """Lays it on the RGB `picture`, and adds its outline to the mask `cover`."""
+        picture[self._box] = cv2.blendLinear(self._colours, picture[self._box], self._weight, 1 - self._weight)
+        cover[self._box] = cv2.max(cover[self._box], self._alpha)
+
+
 @dataclass(frozen=True)
 class Sprite:
     """RGBA pixels, of which `origin` is the one at the sprite's own (0, 0)."""
@@ -22,22 +36,20 @@ class Sprite:
     pixels: NDArray[np.uint8]
     origin: complex
 
-    def draw(self, picture: NDArray[np.uint8], cover: NDArray[np.uint8], at: complex, angle: float) -> None:
-        """Lays the sprite on the RGB `picture`, turned clockwise by `angle` radians about its origin, which lands on
-        the pixel `at`. Its outline is added to the mask `cover`."""
-        turn, (height, width) = np.exp(1j * angle), self.pixels.shape[:2]
-        corners = at + turn * (np.array([0, width, 1j * height, width + 1j * height]) - self.origin)
-        left, top = max(int(corners.real.min()), 0), max(int(corners.imag.min()), 0)
-        box = np.s_[top : max(int(corners.imag.max()) + 1, 0), left : max(int(corners.real.max()) + 1, 0)]
-        if not cover[box].size:
-            return
-        shift = at - turn * self.origin - complex(left, top)
+    def placed(self, at: complex, angle: float, width: int, height: int) -> Layer:
+        """The sprite turned clockwise by `angle` radians, with its origin on the pixel `at` of a picture."""
+        turn, (rows, columns) = np.exp(1j * angle), self.pixels.shape[:2]
+        corners = at + turn * (np.array([0, columns, 1j * rows, columns + 1j * rows]) - self.origin)
+        across, down = _span(corners.real, width), _span(corners.imag, height)
+        shift = at - turn * self.origin - complex(across.start, down.start)
         matrix = np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])
-        placed = cv2.warpAffine(self.pixels, matrix, cover[box].shape[::-1])
-        alpha = cv2.extractChannel(placed, 3)
-        weight = alpha * np.float32(1 / 255)
-        picture[box] = cv2.blendLinear(cv2.cvtColor(placed, cv2.COLOR_RGBA2RGB), picture[box], weight, 1 - weight)
-        cover[box] = cv2.max(cover[box], alpha)
+        size = (across.stop - across.start, down.stop - down.start)
+        return Layer(cv2.warpAffine(self.pixels, matrix, size), (down, across))
+
+
+def _span(coordinates: Field, length: int) -> slice:
+    first, last = (min(max(int(end), 0), length - 1) for end in (coordinates.min(), coordinates.max()))
+    return slice(first, last + 1)
 
 
 class Canvas:
@@ -90,8 +102,10 @@ class Canvas:
         self.colours *= 1 - rim[..., None] * (1 - np.asarray(shadow))
 
     def cut_out(self, shape: Field, opacity: Field | float = 1.0) -> Sprite:
-        pixels = np.dstack([self.colours, 255 * self._inside(shape, 0.0) * opacity])
-        return Sprite(np.clip(np.rint(pixels), 0, 255).astype(np.uint8), self._origin)
+        pixels = np.clip(np.rint(np.dstack([self.colours, 255 * self._inside(shape, 0.0) * opacity])), 0, 255)
+        left, top, width, height = cv2.boundingRect(cv2.dilate(pixels[..., 3].astype(np.uint8), np.ones((3, 3))))
+        trimmed = pixels[top : top + height, left : left + width].astype(np.uint8)
+        return Sprite(trimmed, self._origin - complex(left, top))
 
     def _inside(self, shape: Field, softness: float) -> Field:
         share: Field = np.clip(0.5 - shape / (softness + 1 / self._zoom), 0, 1)

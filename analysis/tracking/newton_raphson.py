@@ -24,6 +24,8 @@ _MAX_ITERATIONS = 20
 _SETTLED_PX = 0.01
 # A direction of z along which the feature changes by less than this (grey levels per px, squared) cannot be measured.
 _LEAST_GRADIENT = 1e-3
+_ROUND_TRIP_PX = 2.0
+_CLOSE_MATCH = 0.98
 
 
 class Motion(NamedTuple):
@@ -40,15 +42,32 @@ def estimate_motion(
 ) -> Motion | None:
     """The motion of the square of side `size` about `centre`, or None if it has too little texture.
 
-    The expansion (5) holds for a pixel or two, so a second start is found by translation on `levels` halved copies of
-    the frames. That start is not trusted alone, because a coarse window holds more of the bed than of the limb.
+    The iteration settles somewhere even when the feature has gone. So unless the move is small and the match close,
+    the feature is also followed back, and the confidence is 0 if that does not return to `centre`.
     """
-    starts = [centre]
-    if levels:
-        starts.append(_coarse_start(before, after, centre, size, levels))
+    motion = _best_fit(before, after, centre, unknowns, size, levels)
+    if motion is None or not after.contains(motion.centre.real, motion.centre.imag):
+        return motion
+    if abs(motion.centre - centre) < _ROUND_TRIP_PX and motion.confidence > _CLOSE_MATCH:
+        return motion
+    back = _best_fit(after, before, motion.centre, unknowns, size, levels)
+    return motion if back and abs(back.centre - centre) < _ROUND_TRIP_PX else motion._replace(confidence=0.0)
+
+
+def _best_fit(before: Picture, after: Picture, centre: complex, unknowns: int, size: int, levels: int) -> Motion | None:
+    """The expansion (5) holds for a pixel or two, so further starts are found by translation on halved frames.
+
+    The coarsest window holds more of the bed than of the limb, so shallower pyramids are tried until a match is close.
+    """
     feature = _Feature(before.level(0), centre, size)
-    motions = [motion for start in starts if (motion := feature.fit(after.level(0), start, unknowns))]
-    return min(motions, key=lambda motion: motion.error, default=None)
+    best = feature.fit(after.level(0), centre, unknowns)
+    for depth in range(levels, 0, -1):
+        motion = feature.fit(after.level(0), _coarse_start(before, after, centre, size, depth), unknowns)
+        if motion and (best is None or motion.error < best.error):
+            best = motion
+        if best and best.confidence > _CLOSE_MATCH:
+            break
+    return best
 
 
 def _coarse_start(before: Picture, after: Picture, centre: complex, size: int, levels: int) -> complex:

@@ -12,7 +12,7 @@ from analysis.tracking.parameters import METHOD_TITLES
 _LOSSES = {
     "no_texture": "there is too little texture to follow there. Place it on a crease, an edge or a pattern.",
     "left_picture": "it left the picture. Track again from a time when it is back.",
-    "no_match": "nothing nearby looked like it, so it was covered, blurred or too fast. "
+    "no_match": "nothing nearby looked like it, as when it is covered, blurred or too fast, or the light changes. "
     "Track again from a time when it is clear.",
 }
 
