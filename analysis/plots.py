@@ -23,7 +23,7 @@ The first four belong to the limbs, in the order of `LIMBS`.
 
 _BUCKETS = 1000
 _PANEL_HEIGHT_PX = 170
-_PANEL_GAP = 0.12
+_PANEL_GAP = 0.16
 _MARGIN_PX = {"l": 64, "r": 16, "t": 36, "b": 48}
 # Besides tags, Plotly expands %{...} in names and hands $...$ to MathJax.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
@@ -102,6 +102,8 @@ def stacked_layout(titles: Sequence[str]) -> dict[str, Any]:
             "domain": [round(bottom, 4), round(bottom + (1 - _PANEL_GAP) * pitch, 4)],
             "anchor": "x",
             "zeroline": False,
+            "showline": True,
+            "ticklabelstandoff": 4,
             "automargin": True,
         }
     return layout

@@ -49,4 +49,4 @@ def _figure(figure: Figure) -> str:
 
 def _plotly_source() -> str:
     """Read from Plotly's wheel by path, because importing the package is slow."""
-    return metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js").read_text("utf-8")
+    return metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js").read_bytes().decode()

@@ -36,7 +36,7 @@ def csv_chunks(table: Table, *, header: bool = True) -> Iterator[bytes]:
 
 def _cells(column: Column) -> NDArray[np.uint8]:
     if column.labels is not None:
-        return _padded([_text_cell(label) for label in column.labels])[column.values]
+        return _padded([_text_cell(label) for label in column.labels])[column.values.astype(np.intp)]
     return _number_cells(column.values, column.decimals if column.values.dtype.kind == "f" else 0)
 
 

@@ -1,5 +1,6 @@
 """Driving the trackers through a video, and judging when a site can no longer be seen."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,12 +12,15 @@ from analysis.tracking.methods import resolve_auto, start_tracker
 from analysis.tracking.parameters import Site, TrackParameters
 from analysis.tracking.picture import Picture
 from analysis.tracking.tracker import Match, Tracker
-from analysis.tracking.tracks import Loss, Tracks
+from analysis.tracking.tracks import Loss, Reason, Tracks
 
 # A flash or a damaged frame should not end a track. But the longer a site is sought, the likelier it is that
-# something else is taken for it, so the search is short and only a close match ends it.
+# something else is taken for it, so the search is short and only a match about as close as the last one ends it.
 _PATIENCE_S = 1.0
 _CONFIDENCE_TO_RESUME = 0.9
+_SHORTFALL_TO_RESUME = 0.03
+# An estimate that lands outside the picture from further away than this has diverged, and says nothing of the site.
+_LONGEST_EXIT_PX = 32
 
 
 def follow_sites(frames: Iterable[tuple[int, float, NDArray[np.uint8]]], parameters: TrackParameters) -> Tracks:
@@ -43,20 +47,25 @@ class _Follower:
         self.loss: Loss | None = None
 
     def step(self, picture: Picture, time_s: float) -> Match | None:
-        if self.loss and time_s - self.loss.time_s > _PATIENCE_S:
+        if self.loss and (self.loss.reason == "left_picture" or time_s - self.loss.time_s > _PATIENCE_S):
             return None
         match = self.tracker.find(picture)
-        needed = max(self._min_confidence, _CONFIDENCE_TO_RESUME) if self.loss else self._min_confidence
         if match is None:
             self.loss = self.loss or Loss(time_s, "no_texture")
-        elif not picture.contains(match.x, match.y):
-            self.loss = self.loss or Loss(time_s, "left_picture")
-        elif match.confidence < needed:
-            self.loss = self.loss or Loss(time_s, "no_match")
+        elif reason := self._objection(picture, match):
+            self.loss = self.loss or Loss(time_s, reason)
         else:
             self.tracker.accept(picture, match)
             self.loss = None
         return None if self.loss else match
+
+    def _objection(self, picture: Picture, match: Match) -> Reason | None:
+        last, needed = self.tracker.last, self._min_confidence
+        if not picture.contains(match.x, match.y):
+            return "left_picture" if math.hypot(match.x - last.x, match.y - last.y) < _LONGEST_EXIT_PX else "no_match"
+        if self.loss:
+            needed = max(needed, _CONFIDENCE_TO_RESUME, last.confidence - _SHORTFALL_TO_RESUME)
+        return "no_match" if match.confidence < needed else None
 
 
 def _start(picture: Picture, site: Site, parameters: TrackParameters) -> _Follower:

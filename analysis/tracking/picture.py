@@ -18,7 +18,8 @@ class Picture:
     """One frame, shared by the trackers of all sites."""
 
     def __init__(self, grey: NDArray[np.uint8]) -> None:
-        self.height, self.width = grey.shape
+        self.height: int = grey.shape[0]
+        self.width: int = grey.shape[1]
         self._levels = [np.require(grey, requirements=["C", "W"])]
 
     def level(self, halvings: int) -> NDArray[np.uint8]:

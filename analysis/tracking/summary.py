@@ -70,4 +70,4 @@ def _site_fact(site: dict[str, Any]) -> str:
     # Rounded down, so that 100% means every frame.
     followed = f"{math.floor(site['visible_share'] * 100 + 1e-9)}% tracked"
     peak = site["peak_speed_px_s"]
-    return followed if peak is None else f"{followed}, peak {peak:,.0f} px/s"
+    return followed if peak is None else f"{followed}, peak\u00a0{peak:,.0f}\u00a0px/s"

@@ -12,6 +12,8 @@ from analysis.result import Column, Table
 from analysis.signals.kinematics import speed
 from analysis.tracking.tracker import Match
 
+Reason = Literal["no_texture", "left_picture", "no_match"]
+
 _NOT_VISIBLE = Match(math.nan, math.nan, 0.0)
 
 
@@ -20,7 +22,7 @@ class Loss:
     """When a site was first missed, and why."""
 
     time_s: float
-    reason: Literal["no_texture", "left_picture", "no_match"]
+    reason: Reason
 
 
 class Tracks:
