@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from html import escape
 from importlib import metadata, resources
+from pathlib import Path
 from string import Template
 
 from analysis.pipeline import Figure
@@ -49,4 +50,5 @@ def _figure(figure: Figure) -> str:
 
 def _plotly_source() -> str:
     """Read from Plotly's wheel by path, because importing the package is slow."""
-    return metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js").read_bytes().decode()
+    found = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    return Path(str(found)).read_text("utf-8")
