@@ -1,0 +1,5 @@
+import sys
+
+from neoweb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,48 @@
+"""The `neoweb` command. Each subcommand imports its own code, so that `analyze` never waits for Django."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command line and returns its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    # These two parse their own arguments, --help included.
+    if arguments[:1] == ["analyze"]:
+        from analysis.cli import main as analyze
+
+        return analyze(arguments[1:])
+    if arguments[:1] == ["manage"]:
+        from neoweb.runtime.manage import manage
+
+        return manage(arguments[1:])
+    options = _parser().parse_args(arguments)
+    from neoweb.runtime.up import up
+
+    return up(port=options.port, demo=options.demo)
+
+
+def _parser() -> argparse.ArgumentParser:
+    from importlib.metadata import version
+
+    parser = argparse.ArgumentParser(prog="neoweb", description="Motion analysis of newborn recordings, for research.")
+    parser.add_argument("--version", action="version", version=f"NeoWeb {version('neoweb')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    up = commands.add_parser(
+        "up",
+        help="start the site with its database, broker and worker",
+        description="Starts the site on this computer, and runs until Ctrl-C.",
+        epilog="Data lives in NEOWEB_DATA_DIR. DATABASE_URL and REDIS_URL replace the embedded servers.",
+    )
+    up.add_argument("--demo", action="store_true", help="add a synthetic study and analyse its recordings")
+    up.add_argument("--port", type=_port, default=8000, metavar="N", help="default 8000; 0 takes any free port")
+    commands.add_parser("analyze", help="analyse a file, with no server or database")
+    commands.add_parser("manage", help="run a Django management command, such as changepassword")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number from 0 to 65535")
+    return int(text)

@@ -1,0 +1,150 @@
+"""`neoweb up`: from a data folder to a running site, and back."""
+
+import errno
+import http.client
+import json
+import os
+import shlex
+import shutil
+import signal
+import socket
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import NoReturn
+
+from neoweb.runtime import programs
+from neoweb.runtime.console import say
+from neoweb.runtime.errors import StartError
+from neoweb.runtime.folders import claim_data_folder
+from neoweb.runtime.processes import Child
+from neoweb.runtime.servers import running_servers
+from neoweb.runtime.supervisor import Restarter, WorkerWatch
+
+_HOST = "127.0.0.1"
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_HEALTHY_WAIT_S = 180
+_TICK_S = 0.2
+
+
+class _Stop(BaseException):
+    """A signal asked for the end. It is no Exception, so that no library on the way up swallows it."""
+
+
+def up(*, port: int, demo: bool) -> int:
+    """Runs the site until a signal stops it. Returns the exit status."""
+    os.umask(0o077)
+    with ExitStack() as stack:
+        try:
+            _catch_signals()
+            _run(stack, port, demo)
+        except _Stop:
+            say("\nStopping NeoWeb.")
+            return 0
+        except StartError as error:
+            say(str(error), error=True)
+            return 1
+        finally:
+            _ignore_signals()
+
+
+def _run(stack: ExitStack, port: int, demo: bool) -> NoReturn:
+    data = stack.enter_context(claim_data_folder())
+    listener = stack.enter_context(_listen(port))
+    port = listener.getsockname()[1]
+    say(f"Starting NeoWeb, with its data and logs in {data}")
+    servers = stack.enter_context(running_servers())
+    passwords = json.loads(programs.migration(demo=demo).run())
+    # At once, for a password is never shown again. A browser that comes early waits on the open port.
+    _welcome(f"http://{_HOST}:{port}/", passwords)
+    web, worker = programs.web(listener), programs.worker()
+    stack.enter_context(web.running())
+    stack.enter_context(worker.running())
+    _wait_until_healthy(port, [*servers, web, worker])
+    say("Ready. Press Ctrl-C to stop.")
+    seeding = programs.demo_seeding() if demo else None
+    if seeding:
+        stack.enter_context(seeding.running())
+    _supervise([*map(Restarter, [*servers, web, worker]), WorkerWatch(worker, programs.worker_name())], seeding)
+
+
+def _supervise(watchers: Sequence[Restarter | WorkerWatch], seeding: Child | None) -> NoReturn:
+    while True:
+        for watcher in watchers:
+            watcher.check()
+        if seeding and not seeding.is_running:
+            if seeding.has_failed():
+                say(f"The demo is incomplete; the next start will try again. See {seeding.log}", error=True)
+            seeding.stop()
+            seeding = None
+        time.sleep(_TICK_S)
+
+
+def _listen(port: int) -> socket.socket:
+    """The supervisor holds the port, so that nobody can take it while gunicorn starts or restarts."""
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        cause = "another program is using it" if error.errno == errno.EADDRINUSE else os.strerror(error.errno or 0)
+        raise StartError(
+            f"Cannot listen on port {port}: {cause}. Choose another with `neoweb up --port N` or `make run PORT=N`."
+        ) from error
+
+
+def _welcome(url: str, passwords: dict[str, str]) -> None:
+    say(f"\nOpen {url}\n")
+    if passwords:
+        say("Sign in as one of these. The passwords are shown only this once.")
+        say("".join(f"  {username}  {password}\n" for username, password in passwords.items()))
+    else:
+        say(f"To reset a password, run this in another terminal:\n  {_own_command()} manage changepassword admin\n")
+
+
+def _own_command() -> str:
+    """How to call this installation on this data from another shell: under `make run`, it is not on PATH."""
+    script = Path(sys.executable).with_name("neoweb")
+    command = "neoweb" if shutil.which("neoweb") == str(script) else shlex.quote(str(script))
+    given = os.environ.get("NEOWEB_DATA_DIR")
+    return f"NEOWEB_DATA_DIR={shlex.quote(str(Path(given).expanduser().resolve()))} {command}" if given else command
+
+
+def _wait_until_healthy(port: int, children: Sequence[Child]) -> None:
+    deadline = time.monotonic() + _HEALTHY_WAIT_S
+    while not _is_healthy(port):
+        for child in children:
+            if not child.is_running:
+                raise child.failure("could not start")
+        if time.monotonic() > deadline:
+            raise StartError(
+                f"NeoWeb was not ready within {_HEALTHY_WAIT_S} s. See the logs in {children[0].log.parent}"
+            )
+        time.sleep(_TICK_S)
+
+
+def _is_healthy(port: int) -> bool:
+    # Not urllib, which would send this through a hospital's proxy.
+    with closing(http.client.HTTPConnection(_HOST, port, timeout=5)) as connection:
+        try:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == http.client.OK
+        except (OSError, http.client.HTTPException):
+            return False
+
+
+def _catch_signals() -> None:
+    def stop(*_: object) -> NoReturn:
+        _ignore_signals()
+        raise _Stop
+
+    for number in _STOP_SIGNALS:
+        under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+        if not under_nohup:
+            signal.signal(number, stop)
+
+
+def _ignore_signals() -> None:
+    """A second Ctrl-C must not cut the clearing up short."""
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
