@@ -56,7 +56,7 @@ def _grey_frames(
 
 PIPELINE = Pipeline(
     kind="track",
-    title="Track sites",
+    title="Limb tracking",
     description="Follow points on the limbs through a recording, and plot their position and speed over time.",
     parameters=TrackParameters,
     run=run,

@@ -106,7 +106,7 @@ def test_help_gives_units_and_defaults(capsys):
 def test_a_terminal_gets_a_progress_bar(clip, out, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     track(clip, out, *SITE)
-    assert "Track sites:   0%" in capsys.readouterr().err
+    assert "Limb tracking:   0%" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("extra", "unwanted"), [([], "django plotly"), (["--help"], "av cv2 numba")])

@@ -1,0 +1,57 @@
+"""Writing audit entries."""
+
+from datetime import timedelta
+
+from django.db.models import Model
+from django.http import HttpRequest
+from django.utils import timezone
+
+from neoweb.accounts.models import User
+from neoweb.audit.models import Entry, Outcome
+from neoweb.door.actions import Action
+from neoweb.door.guarded import Guarded
+
+Asker = HttpRequest | User
+"""A signed-in request, or the user on whose behalf a worker acts."""
+
+REPEAT_WINDOW = timedelta(minutes=5)
+
+
+def user_of(asker: Asker) -> User:
+    user = asker.user if isinstance(asker, HttpRequest) else asker
+    assert isinstance(user, User)
+    return user
+
+
+def address_of(asker: Asker | None) -> str | None:
+    return asker.META.get("REMOTE_ADDR") or None if isinstance(asker, HttpRequest) else None
+
+
+def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | None = None, detail: str = "") -> None:
+    user = user_of(asker)
+    facts = {
+        "user_id": user.pk,
+        "username": user.username,
+        "address": address_of(asker),
+        "action": action.value.label,
+        "outcome": outcome,
+        "record": f"{record._meta.verbose_name} {record.pk}" if record else "",
+        "detail": detail,
+    }
+    repeatable = action.value.frequent and outcome == Outcome.ALLOWED
+    if repeatable and Entry.objects.filter(at__gte=timezone.now() - REPEAT_WINDOW, **facts).exists():
+        return
+    Entry.objects.create(study_id=_study_of(record), **facts)
+
+
+def note_change(asker: Asker, action: Action, record: Model, detail: str) -> None:
+    """Records that an admitted action went on to change something. `detail` names fields, not patients' values."""
+    write_entry(asker, action, Outcome.CHANGED, record, detail)
+
+
+def _study_of(record: Model | None) -> int | None:
+    if not isinstance(record, Guarded):
+        return None
+    if record.owning_study_id:
+        return record.owning_study_id
+    return type(record)._default_manager.filter(pk=record.pk).values_list(record.STUDY_PATH, flat=True).first()

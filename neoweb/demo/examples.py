@@ -1,0 +1,40 @@
+"""The demo's recordings, and what is run on each. Every pipeline has at least one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from analysis.synthetic.infant import InfantScene
+
+
+@dataclass(frozen=True)
+class Example:
+    patient: str
+    filename: str
+    write: Callable[[Path], object]
+    kind: str
+    runs: list[dict[str, Any]]
+
+
+def examples() -> list[Example]:
+    return [
+        _tracking(
+            "DEMO-02",
+            "ordinary-movement.mp4",
+            InfantScene(movement="ordinary", seconds=12, seed=4, skin="light"),
+            ["auto"],
+        ),
+        _tracking("DEMO-02", "isolated-jerks.mp4", InfantScene(movement="jerks", seconds=12, seed=2), ["auto"]),
+        _tracking(
+            "DEMO-01",
+            "rhythmic-movement.mp4",
+            InfantScene(movement="rhythmic", seconds=12, seed=1),
+            ["block-fir", "rigid", "auto"],
+        ),
+    ]
+
+
+def _tracking(patient: str, filename: str, scene: InfantScene, methods: list[str]) -> Example:
+    sites = [{"name": name, "x": round(xy[0, 0], 1), "y": round(xy[0, 1], 1)} for name, xy in scene.truth().items()]
+    return Example(patient, filename, scene.write, "track", [{"sites": sites, "method": each} for each in methods])

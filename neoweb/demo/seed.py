@@ -1,0 +1,94 @@
+"""Creating the demo. Each step looks for its own work first, so an interrupted start is completed by the next."""
+
+import tempfile
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.registry import get_pipeline
+from neoweb.accounts.models import User
+from neoweb.demo.examples import Example, examples
+from neoweb.door.guarded import Role
+from neoweb.jobs.queue import queue_job
+from neoweb.recordings import receiving
+from neoweb.recordings.models import Recording, Upload
+from neoweb.studies.models import Patient, Study
+from neoweb.studies.models.consent import Guardian
+
+ROLES = {"admin": Role.ADMINISTRATOR, "researcher": Role.RESEARCHER, "outsider": None}
+# Code: days since birth, days of gestation, whether there is consent.
+PATIENTS = {"DEMO-01": (12, 275, True), "DEMO-02": (30, 228, True), "DEMO-03": (5, 283, False)}
+PREPARATION_WAIT_S = 300
+
+
+@transaction.atomic
+def create_demo_users() -> dict[str, str]:
+    """Creates the study, its patients and its users, once. Returns the generated passwords by username."""
+    if Study.objects.filter(is_demo=True).exists():
+        return {}
+    description = "Drawn infants whose movements are known exactly. Nobody here is real, so try anything."
+    study = Study.objects.create(name="Demo study", description=description, is_demo=True)
+    passwords = {}
+    for username, role in ROLES.items():
+        user = User.objects.filter(username__iexact=username).first()
+        if user is None:
+            user = User(username=username, is_superuser=role == Role.ADMINISTRATOR)
+            passwords[username] = user.generate_password()
+        if role:
+            study.memberships.create(user=user, role=role)
+    for code, (age_days, gestation_days, consented) in PATIENTS.items():
+        born = timezone.localdate() - timedelta(days=age_days)
+        patient = study.patients.create(code=code, birth_date=born, gestation_days=gestation_days)
+        if consented:
+            administrator = study.memberships.get(role=Role.ADMINISTRATOR).user
+            patient.consents.create(given_by=Guardian.PARENTS, signed_on=born, recorded_by=administrator)
+    return passwords
+
+
+def seed_demo() -> dict[str, str]:
+    """Uploads the examples and queues their analyses. Needs a running worker. Returns as `create_demo_users`."""
+    passwords = create_demo_users()
+    study = Study.objects.get(is_demo=True)
+    member = study.memberships.filter(role=Role.RESEARCHER).first()
+    if member is None:
+        return passwords
+    waiting = []
+    for example in examples():
+        patient = study.patients.filter(code=example.patient).first()
+        if patient and patient.consents.valid().exists():
+            recording = patient.recordings.filter(filename=example.filename).first()
+            waiting.append((example, recording or _upload(example, patient, member.user)))
+    for example, recording in waiting:
+        _analyse(example, recording, member.user)
+    return passwords
+
+
+def _upload(example: Example, patient: Patient, user: User) -> Recording:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, example.filename)
+        example.write(path)
+        size = path.stat().st_size
+        upload = Upload.objects.create(
+            patient=patient, user=user, filename=example.filename, size=size, recorded_on=timezone.localdate()
+        )
+        with path.open("rb") as file:
+            receiving.append(upload, 0, size, file.read)
+    receiving.finish_if_complete(user, upload)
+    assert upload.recording
+    return upload.recording
+
+
+def _analyse(example: Example, recording: Recording, user: User) -> None:
+    deadline = time.monotonic() + PREPARATION_WAIT_S
+    while recording.is_preparing and time.monotonic() < deadline:
+        time.sleep(0.2)
+        recording.refresh_from_db()
+    if not recording.is_ready or recording.jobs.filter(kind=example.kind).exists():
+        return
+    with transaction.atomic():
+        for given in example.runs:
+            parameters = get_pipeline(example.kind).parameters.model_validate(given)
+            queue_job(recording, user, example.kind, parameters.model_dump(mode="json"))

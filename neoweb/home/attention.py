@@ -1,0 +1,68 @@
+"""What is waiting for the person who has signed in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from neoweb.audit.log import user_of
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit_all
+from neoweb.jobs.models import INGEST, Job, JobStatus
+from neoweb.recordings.duplicates import has_earlier_copy
+from neoweb.recordings.models import Recording, RecordingStatus, Upload
+from neoweb.studies.models import Consent, Patient
+
+SHOWN = 5
+EXPIRY_NOTICE = timedelta(days=30)
+FAILURE_NOTICE = timedelta(days=14)
+
+
+@dataclass(frozen=True)
+class Concern:
+    title: str
+    links: list[tuple[str, str]]
+    more: int
+
+
+def concerns(request: HttpRequest) -> list[Concern]:
+    patients = admit_all(request, Action.LIST_PATIENTS, Patient)
+    recordings = admit_all(request, Action.LIST_RECORDINGS, Recording).select_related("patient")
+    uploads = admit_all(request, Action.UPLOAD, Upload).filter(user=user_of(request), recording=None)
+    consents = Consent.objects.valid().filter(patient=OuterRef("pk"))
+    lasting = consents.exclude(expires_on__lte=timezone.localdate() + EXPIRY_NOTICE)
+    # A withdrawal is the guardian's decision, and no task for the study.
+    withdrawn = Consent.objects.filter(patient=OuterRef("pk"), withdrawn_at__isnull=False)
+    found = [
+        _concern("Consent is missing or has expired", patients.filter(~Exists(consents), ~Exists(withdrawn))),
+        _concern("Consent ends within 30 days", patients.filter(Exists(consents), ~Exists(lasting))),
+        _concern(
+            "Uploads to resume", uploads.select_related("patient"), lambda u: (str(u), u.patient.get_absolute_url())
+        ),
+        _concern("Files that could not be used", recordings.filter(status=RecordingStatus.UNUSABLE)),
+        _concern("Files uploaded twice", recordings.filter(has_earlier_copy())),
+        _concern("Recordings without a date", recordings.filter(status=RecordingStatus.READY, recorded_on=None)),
+        _concern(
+            "Jobs that failed", _open_failures(request), lambda j: (f"{j.title} of {j.recording}", j.get_absolute_url())
+        ),
+    ]
+    return [concern for concern in found if concern.links]
+
+
+def _open_failures(request: HttpRequest) -> QuerySet[Job]:
+    jobs = admit_all(request, Action.LIST_JOBS, Job).select_related("recording").exclude(kind=INGEST)
+    retried = Job.objects.filter(recording=OuterRef("recording"), kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
+    return jobs.filter(~Exists(retried), status=JobStatus.FAILED, ended_at__gte=timezone.now() - FAILURE_NOTICE)
+
+
+def _concern(
+    title: str,
+    records: QuerySet[Any],
+    link: Callable[[Any], tuple[str, str]] = lambda r: (str(r), r.get_absolute_url()),
+) -> Concern:
+    links = [link(record) for record in records[:SHOWN]]
+    return Concern(title, links, more=records.count() - SHOWN if len(links) == SHOWN else 0)

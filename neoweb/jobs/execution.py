@@ -1,0 +1,115 @@
+"""Running one job on a worker, from claiming it to its single ending."""
+
+import errno
+import logging
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F
+from django.http import Http404
+from django.utils import timezone
+
+from analysis.errors import InputError
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit
+from neoweb.jobs.locks import job_lock
+from neoweb.jobs.models import INGEST, Job, JobStatus
+from neoweb.recordings.ingest import prepare_recording
+from neoweb.results.analysing import analyse_recording
+
+MAX_ATTEMPTS = 3
+REPORT_EVERY_S = 0.5
+logger = logging.getLogger(__name__)
+
+
+class _EndedError(Exception):
+    """The job was cancelled or deleted while it ran."""
+
+
+def execute(job_id: int) -> None:
+    """Does nothing for a job that has ended or that another worker holds, so a repeated message is harmless."""
+    with job_lock(job_id) as held:
+        job = Job.objects.active().filter(pk=job_id).first() if held else None
+        if job is None:
+            return
+        try:
+            with _scratch_folder(job) as scratch:
+                _run(job, scratch)
+        except _EndedError:
+            pass
+        except Exception as error:
+            if isinstance(error, InterfaceError | OperationalError) and not connection.is_usable():
+                raise  # The lock went with the connection, so recovery queues the job again.
+            with transaction.atomic():
+                job.end(*_ending_for(job, error))
+
+
+def _run(job: Job, scratch: Path) -> None:
+    if job.attempts >= MAX_ATTEMPTS:
+        raise InputError(
+            f"The worker was stopped during this job {MAX_ATTEMPTS} times, by restarts or for lack of memory. "
+            "Run it again, on a shorter time range if it stops again."
+        )
+    _pass_door(job)
+    started = {"status": JobStatus.RUNNING, "attempts": F("attempts") + 1, "progress": 0, "started_at": timezone.now()}
+    if not Job.objects.active().filter(pk=job.pk).update(**started):
+        raise _EndedError
+    work = prepare_recording if job.kind == INGEST else analyse_recording
+    store = work(job, scratch, _Reporter(job))
+    _pass_door(job)
+    with transaction.atomic():
+        if job.end(JobStatus.SUCCEEDED):
+            store()
+
+
+def _pass_door(job: Job) -> None:
+    admit(job.requested_by, Action.RUN_JOB, Job, job.pk)
+
+
+class _Reporter:
+    """The progress callback. Each report also finds out whether the job is still wanted, and still allowed."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._due = job, 0.0
+
+    def __call__(self, done: float) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + REPORT_EVERY_S
+        if not Job.objects.filter(pk=self._job.pk, status=JobStatus.RUNNING).update(progress=min(max(done, 0), 0.99)):
+            raise _EndedError
+        _pass_door(self._job)
+
+
+def _ending_for(job: Job, error: Exception) -> tuple[JobStatus, str]:
+    if isinstance(error, Http404 | PermissionDenied):
+        return JobStatus.CANCELLED, "The patient's consent, or the access of the person who started it, came to an end."
+    if isinstance(error, InputError):
+        return JobStatus.FAILED, str(error)
+    logger.error("Job %d failed", job.pk, exc_info=error)
+    if isinstance(error, MemoryError):
+        return JobStatus.FAILED, "The worker ran out of memory. Try a shorter time range."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return JobStatus.FAILED, "The server's disk is full. Run the job again once space has been freed."
+    return JobStatus.FAILED, (
+        f"NeoWeb met a fault of its own ({type(error).__name__}). The recording is unharmed. "
+        f"A site administrator will find the details in the worker's log under “Job {job.pk}”."
+    )
+
+
+@contextmanager
+def _scratch_folder(job: Job) -> Iterator[Path]:
+    """Named for the job, so that the next attempt clears what a killed one left."""
+    folder = Path(settings.SCRATCH_ROOT, f"job-{job.pk}")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(mode=0o700, parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

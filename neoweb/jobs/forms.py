@@ -1,0 +1,83 @@
+"""The web form of a pipeline, generated from its parameter model."""
+
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+import pydantic
+from django import forms
+from pydantic.fields import FieldInfo
+from pydantic_core import to_jsonable_python
+
+from analysis.pipeline import Parameters
+
+
+class ParameterForm(forms.Form):
+    """Django only converts the text; the model alone judges the values. What is left empty takes its default.
+
+    A field that is no plain value, such as a list of sites, travels as JSON in a hidden input, which the pipeline's
+    own part of the page fills.
+    """
+
+    parameters: Parameters
+
+    def __init__(self, model: type[Parameters], data: Any = None, *, initial: dict[str, Any] | None = None) -> None:
+        super().__init__(data, initial=initial)
+        self._model = model
+        self.fields = {name: _form_field(info) for name, info in model.model_fields.items()}
+
+    def basic_fields(self) -> list[forms.BoundField]:
+        return [field for field in self.visible_fields() if not self._is_expert(field)]
+
+    def expert_fields(self) -> list[forms.BoundField]:
+        return [field for field in self.visible_fields() if self._is_expert(field)]
+
+    def expert_fields_in_use(self) -> bool:
+        return any(field.errors or str(field.value()) != str(field.field.initial) for field in self.expert_fields())
+
+    def conditions(self) -> dict[str, Any]:
+        """For each field that does not always have an effect, when it has."""
+        extras = {name: _extra(info) for name, info in self._model.model_fields.items()}
+        return {name: extra["applies_to"] for name, extra in extras.items() if extra["applies_to"]}
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        try:
+            self.parameters = self._model.model_validate(given)
+        except pydantic.ValidationError as invalid:
+            for error in invalid.errors():
+                name = str(error["loc"][0]) if error["loc"] else None
+                missing = error["type"] == "missing" and len(error["loc"]) == 1
+                message = "None are given yet." if missing else error["msg"].removeprefix("Value error, ")
+                self.add_error(name, message.replace("Input should be", "This must be"))
+
+    def _is_expert(self, field: forms.BoundField) -> bool:
+        return bool(_extra(self._model.model_fields[field.name])["expert"])
+
+
+def _extra(info: FieldInfo) -> dict[str, Any]:
+    assert isinstance(info.json_schema_extra, dict)
+    return info.json_schema_extra
+
+
+def _form_field(info: FieldInfo) -> forms.Field:
+    extra, kind = _extra(info), info.annotation
+    if get_origin(kind) in (Union, UnionType):
+        kind = next(member for member in get_args(kind) if member is not NoneType)
+    common: dict[str, Any] = {
+        "label": f"{info.title} ({extra['unit']})" if extra["unit"] else info.title,
+        "help_text": info.description,
+        "initial": None if info.is_required() else to_jsonable_python(info.default),
+        "required": False,
+    }
+    if get_origin(kind) is Literal:
+        labels = extra["choices"] or {}
+        return forms.ChoiceField(choices=[(value, labels.get(value, value)) for value in get_args(kind)], **common)
+    plain: dict[Any, type[forms.Field]] = {
+        bool: forms.BooleanField,
+        int: forms.IntegerField,
+        float: forms.FloatField,
+        str: forms.CharField,
+    }
+    return plain[kind](**common) if kind in plain else forms.JSONField(widget=forms.HiddenInput, **common)

@@ -1,0 +1,100 @@
+from typing import Self
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.registry import get_pipeline
+from neoweb.door.guarded import Guarded
+from neoweb.recordings.models import Recording, RecordingStatus
+
+INGEST = "ingest"
+"""The kind of the job that prepares a recording. Every other kind names a pipeline."""
+
+
+class JobStatus(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+ACTIVE = (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
+class JobQuerySet(models.QuerySet["Job"]):
+    def for_table(self) -> Self:
+        return self.select_related("recording__patient__study", "requested_by")
+
+    def active(self) -> Self:
+        return self.filter(status__in=ACTIVE)
+
+
+class Job(Guarded):
+    STUDY_PATH = "recording__patient__study"
+    PATIENT_PATH = "recording__patient"
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="jobs")
+    kind = models.CharField(max_length=30)
+    parameters = models.JSONField(default=dict)
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    status = models.CharField(max_length=20, choices=JobStatus, default=JobStatus.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    reason = models.TextField(blank=True, help_text="Why it failed or was cancelled, for the user.")
+    created_at = models.DateTimeField(auto_now_add=True)
+    sent_at = models.DateTimeField(default=timezone.now, help_text="When the workers were last told of it.")
+    started_at = models.DateTimeField(null=True)
+    ended_at = models.DateTimeField(null=True)
+
+    objects = JobQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Job {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return "Preparation" if self.kind == INGEST else get_pipeline(self.kind).title
+
+    @property
+    def variant(self) -> str:
+        """The label of the method chosen, which tells apart jobs on one recording."""
+        field = None if self.kind == INGEST else get_pipeline(self.kind).parameters.model_fields.get("method")
+        return field.json_schema_extra["choices"].get(self.parameters.get("method"), "") if field else ""
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+    @property
+    def percent(self) -> int:
+        return int(100 * self.progress)
+
+    @property
+    def seconds_run(self) -> float | None:
+        return ((self.ended_at or timezone.now()) - self.started_at).total_seconds() if self.started_at else None
+
+    @property
+    def seconds_left(self) -> float | None:
+        """At the pace so far, once there is enough of it to go by."""
+        run = self.seconds_run
+        if self.status != JobStatus.RUNNING or run is None or self.progress <= 0 or (self.progress < 0.03 and run < 10):
+            return None
+        return run * (1 - self.progress) / self.progress
+
+    def end(self, status: JobStatus, reason: str = "") -> bool:
+        """Ends the job, unless it has ended already. Call it in a transaction."""
+        done = {"progress": 1} if status == JobStatus.SUCCEEDED else {}
+        changes = {"status": status, "reason": reason, "ended_at": timezone.now(), **done}
+        ended = bool(Job.objects.filter(pk=self.pk).active().update(**changes))
+        if ended and self.kind == INGEST and status != JobStatus.SUCCEEDED:
+            Recording.objects.filter(pk=self.recording_id).update(status=RecordingStatus.UNUSABLE)
+        return ended

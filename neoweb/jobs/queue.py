@@ -1,0 +1,42 @@
+"""Putting jobs in the queue."""
+
+import logging
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from kombu.exceptions import KombuError
+
+from neoweb.accounts.models import User
+from neoweb.celery import app
+from neoweb.jobs.models import INGEST, Job
+from neoweb.recordings.models import Recording, RecordingStatus
+
+TASK = "neoweb.run_job"
+logger = logging.getLogger(__name__)
+
+
+def queue_job(recording: Recording, user: User, kind: str, parameters: dict[str, Any]) -> Job:
+    job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters)
+    transaction.on_commit(partial(send, job.pk), robust=True)
+    return job
+
+
+def queue_preparation(recording: Recording, user: User) -> Job:
+    """Queues the ingest of a recording, or returns the one that is under way or done."""
+    with transaction.atomic():
+        current = Recording.objects.select_for_update().get(pk=recording.pk)
+        earlier = current.jobs.filter(kind=INGEST).first()
+        if earlier and current.status != RecordingStatus.UNUSABLE:
+            return earlier
+        Recording.objects.filter(pk=recording.pk).update(status=RecordingStatus.PREPARING)
+        return queue_job(current, user, INGEST, {})
+
+
+def send(job_id: int) -> None:
+    """Tells the workers of a job. Telling them twice does no harm, and `recovery` makes up for a message lost."""
+    try:
+        with app.connection_for_write(connect_timeout=2, transport_options={"max_retries": 0}) as connection:
+            app.send_task(TASK, args=[job_id], connection=connection, retry=False, ignore_result=True)
+    except (KombuError, OSError) as error:
+        logger.warning("Job %d waits for the broker: %s", job_id, error)

@@ -1,0 +1,62 @@
+"""Bringing the queue back in line with the database, after a worker died or the broker lost messages."""
+
+import logging
+import time
+from datetime import timedelta
+from typing import Any
+
+from django.db import connection
+from django.utils import timezone
+from kombu.exceptions import ChannelError
+
+from neoweb.celery import app
+from neoweb.jobs.locks import job_lock
+from neoweb.jobs.models import Job, JobStatus
+from neoweb.jobs.queue import send
+
+SWEEP_EVERY_S = 3
+RESEND_AFTER = timedelta(seconds=10)
+logger = logging.getLogger(__name__)
+
+
+def requeue_orphans() -> None:
+    """Queues again each running job that no worker holds."""
+    running = Job.objects.filter(status=JobStatus.RUNNING)
+    for job_id in list(running.values_list("pk", flat=True)):
+        with job_lock(job_id) as held:
+            orphaned = held and running.filter(pk=job_id).update(
+                status=JobStatus.QUEUED, progress=0, started_at=None, sent_at=timezone.now()
+            )
+        if orphaned:
+            logger.warning("Job %d lost its worker and is queued again", job_id)
+            send(job_id)
+
+
+def resend_lost() -> None:
+    """Sends waiting jobs again if the broker holds no message. While it holds any, they may just be waiting."""
+    waiting = Job.objects.filter(status=JobStatus.QUEUED, sent_at__lt=timezone.now() - RESEND_AFTER)
+    job_ids = list(waiting.order_by("pk").values_list("pk", flat=True))
+    if job_ids and _messages_waiting() == 0:
+        waiting.filter(pk__in=job_ids).update(sent_at=timezone.now())
+        for job_id in job_ids:
+            send(job_id)
+
+
+def sweep_for_ever() -> None:
+    while True:
+        try:
+            requeue_orphans()
+            resend_lost()
+        except Exception as error:  # The database or the broker is away, and this thread must outlast that.
+            logger.warning("Could not check the queue: %s", error)
+            connection.close()
+        time.sleep(SWEEP_EVERY_S)
+
+
+def _messages_waiting() -> int:
+    with app.connection_for_read(connect_timeout=2, transport_options={"max_retries": 0}) as broker:
+        channel: Any = broker.default_channel
+        try:
+            return int(channel.queue_declare(app.conf.task_default_queue, passive=True).message_count)
+        except ChannelError:  # Redis keeps no empty list.
+            return 0

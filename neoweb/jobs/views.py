@@ -1,0 +1,101 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from analysis.export.provenance import describe_parameters
+from analysis.registry import MODULES, get_pipeline
+from neoweb.audit.log import note_change, user_of
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit, admit_all
+from neoweb.jobs.forms import ParameterForm
+from neoweb.jobs.models import INGEST, Job, JobStatus
+from neoweb.jobs.queue import queue_job, queue_preparation
+from neoweb.pages.forms import posted
+from neoweb.pages.lists import list_page, query_text
+from neoweb.recordings.models import Recording
+from neoweb.studies.filters import filter_by_study
+
+SEARCHED = ["kind", "recording__title", "recording__patient__code", "requested_by__username"]
+
+
+@require_safe
+def job_list(request: HttpRequest) -> HttpResponse:
+    jobs, context = filter_by_study(request, admit_all(request, Action.LIST_JOBS, Job.objects.for_table()))
+    if status := query_text(request, "status"):
+        jobs = jobs.filter(status=status)
+    jobs = jobs.exclude(kind=INGEST, status=JobStatus.SUCCEEDED)
+    return list_page(request, "jobs/list.html", jobs, SEARCHED, statuses=JobStatus.choices, **context)
+
+
+def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpResponse:
+    """The form of a pipeline. `?like=` starts it from the parameters of an earlier job on the same recording."""
+    recording = admit(request, Action.START_JOB, Recording, recording_id)
+    if kind not in MODULES:
+        raise Http404
+    if not recording.is_ready:
+        messages.error(request, "This recording cannot be analysed until it has been prepared.")
+        return redirect(recording)
+    pipeline = get_pipeline(kind)
+    form = ParameterForm(pipeline.parameters, posted(request), initial=_earlier_parameters(request, recording, kind))
+    if form.is_valid():
+        return redirect(start_job(request, recording, kind, form.parameters.model_dump(mode="json")))
+    context = {"recording": recording, "pipeline": pipeline, "form": form}
+    return render(request, [f"jobs/new_{kind}.html", "jobs/new.html"], context)
+
+
+@require_safe
+def job_detail(request: HttpRequest, job_id: int) -> HttpResponse:
+    job = admit(request, Action.VIEW_JOB, Job.objects.for_table(), job_id)
+    if job.kind == INGEST:
+        return redirect(job.recording)
+    if job.status == JobStatus.SUCCEEDED:
+        return redirect("result", job.pk)
+    parameters = describe_parameters(get_pipeline(job.kind).parameters.model_validate(job.parameters))
+    return render(request, "jobs/job.html", {"job": job, "recording": job.recording, "parameters": parameters})
+
+
+@require_safe
+def job_progress(request: HttpRequest, job_id: int) -> HttpResponse:
+    """Polled by the page that waits for a job, which reloads once the job has ended."""
+    job = admit(request, Action.VIEW_JOB, Job, job_id)
+    return render(request, "jobs/progress.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()
+
+
+@require_POST
+def job_cancel(request: HttpRequest, job_id: int) -> HttpResponse:
+    job = admit(request, Action.CANCEL_JOB, Job, job_id)
+    with transaction.atomic():
+        if job.end(JobStatus.CANCELLED, f"Cancelled by {request.user}."):
+            note_change(request, Action.CANCEL_JOB, job, "cancelled")
+        else:
+            messages.info(request, "The job had already ended.")
+    return redirect(job)
+
+
+@require_POST
+def job_again(request: HttpRequest, job_id: int) -> HttpResponse:
+    """Runs a new job with the same parameters. The old one stays as it ended."""
+    job = admit(request, Action.START_JOB, Job, job_id)
+    if job.kind == INGEST:
+        return redirect(queue_preparation(job.recording, user_of(request)))
+    return redirect(start_job(request, job.recording, job.kind, job.parameters))
+
+
+def start_job(request: HttpRequest, recording: Recording, kind: str, parameters: dict[str, Any]) -> Job:
+    with transaction.atomic():
+        job = queue_job(recording, user_of(request), kind, parameters)
+        note_change(request, Action.START_JOB, job, "created")
+    return job
+
+
+def _earlier_parameters(request: HttpRequest, recording: Recording, kind: str) -> dict[str, Any] | None:
+    like = request.GET.get("like", "")
+    if not (like.isascii() and like.isdigit() and len(like) < 19):
+        return None
+    job = admit(request, Action.VIEW_JOB, recording.jobs.filter(kind=kind), int(like))
+    return dict(job.parameters)

@@ -1,0 +1,53 @@
+"""Sending stored files, with the byte ranges that a video player needs and FileResponse lacks."""
+
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from django.db.models.fields.files import FieldFile
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+# A paused player stops reading but keeps its connection, and with it a server thread. Short answers free the thread.
+PLAYER_PIECE_BYTES = 4 * 2**20
+_BLOCK_BYTES = 2**18
+_RANGE = re.compile(r"bytes=([0-9]{0,18})-([0-9]{0,18})")
+
+
+def parse_range(header: str, size: int) -> range | None:
+    """The bytes asked for, which is empty if none of them exists; None for a header that is to be ignored."""
+    match = _RANGE.fullmatch(header.strip())
+    if not match or not any(match.groups()):
+        return None
+    first, last = match.groups()
+    if not first:
+        return range(max(size - int(last), 0), size)
+    if last and int(last) < int(first):
+        return None
+    return range(int(first), min(int(last) + 1, size) if last else size)
+
+
+def as_download(filename: str) -> dict[str, str]:
+    return {"Content-Disposition": content_disposition_header(True, filename) or "attachment"}
+
+
+def send_file(request: HttpRequest, file: FieldFile, content_type: str, *, download_as: str = "") -> HttpResponseBase:
+    size = file.size
+    headers = {"Accept-Ranges": "bytes", **(as_download(download_as) if download_as else {})}
+    span, status = parse_range(request.headers.get("Range", ""), size), 206
+    if span is None:
+        span, status = range(size), 200
+    elif not span:
+        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
+    else:
+        span = span if download_as else span[:PLAYER_PIECE_BYTES]
+        headers["Content-Range"] = f"bytes {span.start}-{span.stop - 1}/{size}"
+    headers["Content-Length"] = str(len(span))
+    return StreamingHttpResponse(_blocks(file.open("rb"), span), content_type, status=status, headers=headers)
+
+
+def _blocks(file: IO[bytes], span: range) -> Iterator[bytes]:
+    with file:
+        file.seek(span.start)
+        for start in span[::_BLOCK_BYTES]:
+            yield file.read(min(_BLOCK_BYTES, span.stop - start))

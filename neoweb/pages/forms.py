@@ -1,0 +1,68 @@
+"""Rendering, binding and saving forms."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.db import IntegrityError, transaction
+from django.db.models import Model
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, QueryDict
+
+from neoweb.audit.log import note_change
+from neoweb.door.actions import Action
+
+M = TypeVar("M", bound=Model)
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "parts/form.html"
+    field_template_name = "parts/field.html"
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class DateField(forms.DateField):
+    """Takes only ISO dates, which is what a browser's date box sends: 01/02/2026 could be either month."""
+
+    widget = DateInput
+    input_formats = ["%Y-%m-%d"]
+    default_error_messages = {"invalid": "Enter the date as year-month-day, such as 2026-03-28."}
+
+
+def short_textarea() -> forms.Textarea:
+    return forms.Textarea(attrs={"rows": 3})
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def save_form(
+    request: HttpRequest, action: Action, form: forms.ModelForm[M], *, detail: Callable[[M], str] | None = None
+) -> M | None:
+    """Saves a valid form together with its audit entry. Returns None when the form is to be shown (again).
+
+    The entry names the fields that changed, unless `detail` words it.
+    """
+    if not form.is_valid():
+        return None
+    is_new = form.instance.pk is None
+    try:
+        with transaction.atomic():
+            record = form.save(commit=False)
+            # Only the form's fields: a worker or a withdrawal may have changed others since the row was read.
+            record.save(update_fields=None if is_new else form.changed_data)
+            if is_new or form.changed_data:
+                fields = "created" if is_new else ", ".join(form.changed_data)
+                note_change(request, action, record, detail(record) if detail else fields)
+    except IntegrityError:
+        # Two submissions passed validation together, as after a double click.
+        form.add_error(None, "The same record was saved a moment ago. Look for it in the list.")
+        return None
+    return record

@@ -1,0 +1,16 @@
+"""Finding the same file uploaded twice. Only within a study: across studies it would reveal who takes part."""
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from neoweb.recordings.models import Recording
+
+
+def copies_of(recording: Recording) -> QuerySet[Recording]:
+    same = Recording.objects.filter(sha256=recording.sha256, patient__study=recording.patient.study_id)
+    return same.exclude(sha256="").exclude(pk=recording.pk).select_related("patient")
+
+
+def has_earlier_copy() -> Exists:
+    """A condition on recordings, for `filter` or `annotate`."""
+    same = Recording.objects.filter(sha256=OuterRef("sha256"), patient__study=OuterRef("patient__study"))
+    return Exists(same.exclude(sha256="").filter(pk__lt=OuterRef("pk")))

@@ -1,0 +1,113 @@
+import uuid
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from analysis.media.frame_table import FrameTable
+from neoweb.door.guarded import Guarded
+from neoweb.studies.models import Patient
+
+
+class RecordingStatus(models.TextChoices):
+    PREPARING = "preparing"
+    READY = "ready"
+    UNUSABLE = "unusable"
+
+
+class Recording(Guarded):
+    """An uploaded file. The fields from `sha256` on are filled in by `neoweb.recordings.ingest`."""
+
+    STUDY_PATH = "patient__study"
+    PATIENT_PATH = "patient"
+
+    key = models.UUIDField(unique=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(Patient, models.PROTECT, related_name="recordings")
+    title = models.CharField(max_length=255)
+    recorded_on = models.DateField(null=True, blank=True)
+    notes = models.TextField(blank=True, max_length=5000)
+    filename = models.CharField(max_length=255)
+    size = models.BigIntegerField()
+    original = models.FileField()
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(auto_now_add=True)
+    status = models.CharField(max_length=20, choices=RecordingStatus, default=RecordingStatus.PREPARING)
+
+    sha256 = models.CharField(max_length=64, blank=True, db_index=True)
+    playback = models.FileField(blank=True)
+    thumbnail = models.FileField(blank=True)
+    facts = models.JSONField(default=dict)
+    warnings = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("recording", args=[self.pk])
+
+    @property
+    def is_ready(self) -> bool:
+        return self.status == RecordingStatus.READY
+
+    @property
+    def is_preparing(self) -> bool:
+        return self.status == RecordingStatus.PREPARING
+
+    @property
+    def postmenstrual_days(self) -> int | None:
+        return self.patient.postmenstrual_days(self.recorded_on) if self.recorded_on else None
+
+    def frame_table(self) -> FrameTable:
+        return FrameTable.from_bytes(bytes(self.stored_frames.data))
+
+
+class StoredFrames(models.Model):
+    """A recording's frame table, apart from it so that lists do not load it."""
+
+    recording = models.OneToOneField(Recording, models.CASCADE, primary_key=True, related_name="stored_frames")
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Frames of recording {self.pk}"
+
+
+class Upload(Guarded):
+    """A file on its way in. Its id becomes the recording's `key`. How much has arrived is the size of its part file."""
+
+    STUDY_PATH = "patient__study"
+    PATIENT_PATH = "patient"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="uploads")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    filename = models.CharField(max_length=255)
+    size = models.BigIntegerField()
+    # With the name and size, this tells the page that a file added again is the one that was interrupted.
+    modified = models.CharField(max_length=40, blank=True)
+    recorded_on = models.DateField(null=True, blank=True)
+    recording = models.OneToOneField(Recording, models.CASCADE, null=True, related_name="upload")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("upload", args=[self.pk])
+
+    @property
+    def part_path(self) -> Path:
+        return Path(settings.UPLOADS_ROOT, f"{self.pk}.part")
+
+    @property
+    def received(self) -> int:
+        try:
+            return self.part_path.stat().st_size
+        except FileNotFoundError:
+            return self.size if self.recording_id else 0

@@ -1,0 +1,16 @@
+from django.urls import path
+
+from neoweb.recordings.views import files, recordings, uploads
+
+urlpatterns = [
+    path("patients/<int:patient_id>/uploads/", uploads.upload_create, name="upload-create"),
+    path("uploads/<uuid:upload_id>/", uploads.upload_detail, name="upload"),
+    path("recordings/", recordings.recording_list, name="recording-list"),
+    path("recordings/<int:recording_id>/", recordings.recording_detail, name="recording"),
+    path("recordings/<int:recording_id>/edit/", recordings.recording_edit, name="recording-edit"),
+    path("recordings/<int:recording_id>/delete/", recordings.recording_delete, name="recording-delete"),
+    path("recordings/<int:recording_id>/playback.mp4", files.playback, name="recording-playback"),
+    path("recordings/<int:recording_id>/thumbnail.jpg", files.thumbnail, name="recording-thumbnail"),
+    path("recordings/<int:recording_id>/frames", files.frames, name="recording-frames"),
+    path("recordings/<int:recording_id>/original", files.original, name="recording-original"),
+]

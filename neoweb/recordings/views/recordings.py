@@ -1,0 +1,74 @@
+from functools import partial
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from analysis.registry import MODULES, get_pipeline
+from neoweb.audit.log import note_change
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit, admit_all
+from neoweb.jobs.models import INGEST, Job
+from neoweb.pages.forms import posted, save_form
+from neoweb.pages.lists import list_page
+from neoweb.recordings import storage
+from neoweb.recordings.duplicates import copies_of, has_earlier_copy
+from neoweb.recordings.forms import RecordingForm
+from neoweb.recordings.models import Recording, RecordingStatus
+from neoweb.studies.filters import filter_by_study
+
+SEARCHED = ["title", "notes", "patient__code"]
+
+
+def listed_recordings(request: HttpRequest) -> QuerySet[Recording]:
+    """With all that recordings/table.html shows."""
+    recordings = admit_all(request, Action.LIST_RECORDINGS, Recording)
+    return recordings.select_related("patient__study").annotate(is_copy=has_earlier_copy())
+
+
+@require_safe
+def recording_list(request: HttpRequest) -> HttpResponse:
+    recordings, context = filter_by_study(request, listed_recordings(request))
+    return list_page(request, "recordings/list.html", recordings, SEARCHED, **context)
+
+
+@require_safe
+def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
+    recording = admit(request, Action.VIEW_RECORDING, Recording, recording_id)
+    jobs = admit_all(request, Action.LIST_JOBS, Job.objects.for_table()).filter(recording=recording)
+    context = {
+        "recording": recording,
+        "copies": copies_of(recording),
+        "preparation": jobs.filter(kind=INGEST).first(),
+        "jobs": jobs.exclude(kind=INGEST),
+        "pipelines": [get_pipeline(kind) for kind in MODULES],
+    }
+    return render(request, "recordings/recording.html", context)
+
+
+def recording_edit(request: HttpRequest, recording_id: int) -> HttpResponse:
+    recording = admit(request, Action.EDIT_RECORDING, Recording, recording_id)
+    form = RecordingForm(posted(request), instance=recording)
+    if save_form(request, Action.EDIT_RECORDING, form):
+        return redirect(recording)
+    return render(request, "recordings/form.html", {"form": form, "recording": recording})
+
+
+def recording_delete(request: HttpRequest, recording_id: int) -> HttpResponse:
+    recording = admit(request, Action.DISCARD_RECORDING, Recording, recording_id)
+    if recording.status != RecordingStatus.UNUSABLE:
+        admit(request, Action.DELETE_RECORDING, Recording, recording_id)
+    if request.method != "POST":
+        results = recording.jobs.exclude(result=None).count()
+        return render(request, "recordings/delete.html", {"recording": recording, "results": results})
+    with transaction.atomic():
+        note_change(request, Action.DELETE_RECORDING, recording, "deleted")
+        # A worker stores its output while it holds its job's row, so none can add a file or a result after this.
+        list(recording.jobs.select_for_update())
+        transaction.on_commit(partial(storage.delete_files, recording.key))
+        recording.delete()
+    messages.success(request, "The recording is deleted.")
+    return redirect(recording.patient)

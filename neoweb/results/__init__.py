@@ -1,0 +1,1 @@
+"""What the pipelines produced: storage, review and download."""

@@ -1,0 +1,39 @@
+"""Running a pipeline for a job, and storing what it gives."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+
+from analysis.export.provenance import code_version
+from analysis.pipeline import Figure, Parameters, Progress, Source
+from analysis.registry import get_pipeline
+from analysis.result import Result
+from neoweb.jobs.models import Job
+from neoweb.results.models import StoredResult
+from neoweb.results.tables import store_table
+
+
+def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[], None]:
+    """Does the work, and returns the function that stores it."""
+    pipeline = get_pipeline(job.kind)
+    parameters = pipeline.parameters.model_validate(job.parameters)
+    source = Source(Path(job.recording.original.path), frames=job.recording.frame_table())
+    result = pipeline.run([source], parameters, scratch, progress)
+    figures = pipeline.figures(result)
+    return lambda: store_result(job, parameters, result, figures)
+
+
+def store_result(job: Job, parameters: Parameters, result: Result, figures: list[Figure]) -> None:
+    stored = StoredResult.objects.create(
+        job=job,
+        parameters=parameters.model_dump(mode="json"),
+        code_version=code_version(),
+        input_sha256=job.recording.sha256,
+        summary=result.summary,
+        episodes=[asdict(episode) for episode in result.episodes],
+        warnings=list(dict.fromkeys([*job.recording.warnings, *result.warnings])),
+    )
+    for table in result.tables:
+        store_table(stored, table)
+    for figure in figures:
+        stored.figures.create(name=figure.name, title=figure.title, spec=figure.spec)

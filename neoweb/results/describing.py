@@ -1,0 +1,26 @@
+"""A result in words, for its page and its report."""
+
+from django.utils import timezone
+from django.utils.formats import date_format
+
+from analysis.export.provenance import describe_parameters
+from analysis.registry import get_pipeline
+from neoweb.results.models import StoredResult
+
+
+def facts_of(result: StoredResult) -> list[tuple[str, str]]:
+    return get_pipeline(result.job.kind).facts(result.summary)
+
+
+def provenance_of(result: StoredResult) -> list[tuple[str, str]]:
+    """All that is needed to repeat the run."""
+    parameters = get_pipeline(result.job.kind).parameters.model_validate(result.parameters)
+    return [
+        *describe_parameters(parameters),
+        (
+            "Run",
+            f"{date_format(timezone.localtime(result.created_at), 'DATETIME_FORMAT')} by {result.job.requested_by}",
+        ),
+        ("NeoWeb version", result.code_version),
+        ("Input SHA-256", result.input_sha256),
+    ]

@@ -1,0 +1,46 @@
+from collections.abc import Iterator
+
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.text import slugify
+from django.views.decorators.http import require_safe
+
+from analysis.export.report import render_report
+from analysis.export.tables import csv_chunks
+from analysis.pipeline import Figure
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit
+from neoweb.pages.files import as_download
+from neoweb.results.describing import facts_of, provenance_of
+from neoweb.results.models import StoredResult
+from neoweb.results.tables import table_pieces
+
+
+@require_safe
+def table_csv(request: HttpRequest, result_id: int, table: str) -> StreamingHttpResponse:
+    result = admit(request, Action.DOWNLOAD_RESULT, StoredResult, result_id)
+    stored = get_object_or_404(result.tables, name=table)
+
+    def chunks() -> Iterator[bytes]:
+        for position, piece in enumerate(table_pieces(stored)):
+            yield from csv_chunks(piece, header=position == 0)
+
+    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers=_named(result, f"{stored.name}.csv"))
+
+
+@require_safe
+def report(request: HttpRequest, result_id: int) -> HttpResponse:
+    """Holds no picture, date of birth or file name: it is made to be passed on."""
+    result = admit(request, Action.DOWNLOAD_RESULT, StoredResult, result_id)
+    page = render_report(
+        title=f"{result.job.title}: {result.job.recording.patient.code}, result {result.pk}",
+        facts=facts_of(result),
+        warnings=result.warnings,
+        figures=[Figure(figure.name, figure.title, figure.spec) for figure in result.figures.all()],
+        provenance=provenance_of(result),
+    )
+    return HttpResponse(page, headers=_named(result, "report.html"))
+
+
+def _named(result: StoredResult, ending: str) -> dict[str, str]:
+    return as_download(f"{slugify(result.job.recording.patient.code) or 'patient'}-result-{result.pk}-{ending}")

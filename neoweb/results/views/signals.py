@@ -1,0 +1,62 @@
+"""The numbers that the review page fetches as the user plays and zooms."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_safe
+
+from analysis.plots import json_values
+from analysis.result import Table
+from analysis.signals.reduction import min_max
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit
+from neoweb.results.models import StoredResult
+from neoweb.results.tables import load_table
+
+BUCKETS = 1000
+MAX_ROWS_SPAN_S = 120
+
+
+class SpanForm(forms.Form):
+    start = forms.FloatField()
+    end = forms.FloatField()
+    columns = forms.CharField()
+
+
+@require_safe
+def detail(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
+    """For plots: each series of `?columns=` from `?start=` to `?end=`, reduced so that no spike is lost."""
+    found, columns = _load(request, result_id, table)
+    answer: dict[str, Any] = {}
+    for name in found.series_names or ("",):
+        times, answer[name] = found.series("time_s", name), {}
+        for column in columns:
+            x, y = min_max(times, found.series(column, name), BUCKETS)
+            answer[name][column] = {"x": json_values(x, 6), "y": json_values(y, found.column(column).decimals)}
+    return JsonResponse(answer)
+
+
+@require_safe
+def rows(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
+    """For drawing on the video: every value of a short span."""
+    found, columns = _load(request, result_id, table, MAX_ROWS_SPAN_S)
+    return JsonResponse(
+        {
+            name: {each: json_values(found.series(each, name), found.column(each).decimals) for each in columns}
+            for name in found.series_names or ("",)
+        }
+    )
+
+
+def _load(request: HttpRequest, result_id: int, table: str, most_s: float = float("inf")) -> tuple[Table, list[str]]:
+    stored = get_object_or_404(admit(request, Action.READ_SIGNALS, StoredResult, result_id).tables, name=table)
+    form = SpanForm(request.GET)
+    if not form.is_valid():
+        raise BadRequest("start, end and columns are needed")
+    start, end, columns = form.cleaned_data["start"], form.cleaned_data["end"], form.cleaned_data["columns"].split(",")
+    if not 0 <= end - start <= most_s or not {*columns, "time_s"} <= {spec["name"] for spec in stored.columns}:
+        raise BadRequest("no such span or column")
+    return load_table(stored, columns, (start, end)), list(dict.fromkeys(columns))

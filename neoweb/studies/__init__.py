@@ -1,0 +1,1 @@
+"""Studies, their members, their patients and the consent of those patients."""

@@ -1,0 +1,42 @@
+from datetime import date
+
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from neoweb.door.guarded import Guarded
+from neoweb.studies.models.consent import Consent, ConsentState
+from neoweb.studies.models.study import Study
+
+
+class Patient(Guarded):
+    """An infant in one study, known by a code alone. The list that links codes to names stays outside NeoWeb."""
+
+    STUDY_PATH = "study"
+    PATIENT_PATH = "pk"
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="patients")
+    code = models.CharField(max_length=40)
+    birth_date = models.DateField()
+    gestation_days = models.PositiveSmallIntegerField()
+    notes = models.TextField(blank=True, max_length=5000)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["code", "id"]
+        constraints = [models.UniqueConstraint(Lower("code"), "study", name="one_patient_a_code")]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("patient", args=[self.pk])
+
+    def postmenstrual_days(self, on: date) -> int:
+        return self.gestation_days + (on - self.birth_date).days
+
+    @property
+    def current_consent(self) -> Consent | None:
+        """The newest valid record, or else the newest, which says why none is valid."""
+        records = list(self.consents.all())
+        return next((each for each in records if each.state == ConsentState.VALID), records[0] if records else None)

@@ -1,0 +1,43 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from neoweb.door.guarded import Guarded, Role
+
+
+class Study(Guarded):
+    STUDY_PATH = "pk"
+
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True, max_length=5000)
+    is_demo = models.BooleanField(default=False, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])
+
+
+class Membership(Guarded):
+    STUDY_PATH = "study"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role, default=Role.RESEARCHER)
+
+    class Meta:
+        ordering = ["user__username"]
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_role_a_study")]
+
+    def __str__(self) -> str:
+        return f"{self.user.username} as {self.role}"
+
+    @property
+    def is_last_administrator(self) -> bool:
+        administrators = self.study.memberships.filter(role=Role.ADMINISTRATOR, user__is_active=True)
+        return list(administrators.values_list("pk", flat=True)) == [self.pk]

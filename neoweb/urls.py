@@ -1,0 +1,16 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+
+from neoweb.home.views import home
+from neoweb.runtime.health import healthz
+
+urlpatterns = [
+    path("", home, name="home"),
+    path("healthz", login_not_required(healthz), name="healthz"),
+    path("", include("neoweb.accounts.urls")),
+    path("", include("neoweb.audit.urls")),
+    path("", include("neoweb.studies.urls")),
+    path("", include("neoweb.recordings.urls")),
+    path("", include("neoweb.jobs.urls")),
+    path("", include("neoweb.results.urls")),
+]

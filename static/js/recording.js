@@ -1,0 +1,3 @@
+import { Player } from "./player/player.js";
+
+await Player.open();

@@ -1,0 +1,153 @@
+// Drag-and-drop uploads over tus, two at a time.
+
+import { embedded, fromTemplate } from "./dom.js";
+import { clock, size } from "./format.js";
+
+const AT_ONCE = 2;
+const CHUNK_BYTES = 32 * 2 ** 20;
+const RETRY_DELAYS_MS = [500, 1000, 3000, 5000, 10000, 20000, 30000];
+
+const root = document.getElementById("uploader");
+const headers = { "X-CSRFToken": root.dataset.csrf };
+const transfers = new Set();
+
+/** One file's row. Its state is interrupted (only the server's part is here), waiting, sending, paused, failed or done. */
+class Transfer {
+  constructor(facts) {
+    Object.assign(this, facts);
+    this.row = root.querySelector(".uploads").appendChild(fromTemplate(root));
+    this.part("name").textContent = this.name;
+    this.part("pause").onclick = () => this.pause();
+    this.part("resume").onclick = () => this.queue();
+    this.part("cancel").onclick = () => this.cancel();
+    transfers.add(this);
+  }
+
+  part(name) {
+    return this.row.querySelector(`[data-${name}]`);
+  }
+
+  holds(file) {
+    return this.name === file.name && this.size === file.size && this.modified === String(file.lastModified);
+  }
+
+  show(state, text) {
+    this.row.className = this.state = state;
+    this.part("state").textContent = text;
+    this.part("pause").hidden = state !== "sending";
+    this.part("resume").hidden = state !== "paused" && state !== "failed";
+    this.part("resume").textContent = state === "failed" ? "Try again" : "Resume";
+    this.part("cancel").hidden = state === "done";
+    this.row.querySelector("progress").value = this.size ? this.received / this.size : 0;
+    if (state !== "sending") startWaiting();
+  }
+
+  queue() {
+    this.show("waiting", "Waiting");
+  }
+
+  start() {
+    this.show("sending", "Starting");
+    this.began = null;
+    const { name: filename, modified } = this;
+    this.upload = new tus.Upload(this.file, {
+      endpoint: root.dataset.endpoint,
+      uploadUrl: this.url,
+      headers,
+      metadata: { filename, modified, recorded_on: this.date ?? document.getElementById("recorded-on").value },
+      chunkSize: CHUNK_BYTES,
+      retryDelays: RETRY_DELAYS_MS,
+      storeFingerprintForResuming: false,
+      onShouldRetry: (error) => this.retries(error.originalResponse?.getStatus()),
+      onUploadUrlAvailable: () => (this.url = this.upload.url),
+      onProgress: (sent) => this.progress(sent),
+      onError: (error) => this.fail(error.originalResponse),
+      onSuccess: () => this.finish(),
+    });
+    this.upload.start();
+  }
+
+  retries(status) {
+    const passing = !status || status === 409 || status === 423 || (status >= 500 && status !== 507);
+    if (passing) this.show("sending", "The connection was lost. Trying again…");
+    return passing;
+  }
+
+  progress(sent) {
+    if (this.state !== "sending") return;
+    this.received = sent;
+    this.began ??= { at: performance.now(), sent };
+    const seconds = (performance.now() - this.began.at) / 1000;
+    const rate = (sent - this.began.sent) / seconds;
+    const left = seconds > 1 && rate > 0 ? `, about ${clock((this.size - sent) / rate, 0)} left` : "";
+    this.show("sending", `${size(sent)} of ${size(this.size)}${left}`);
+  }
+
+  fail(response) {
+    const explained = response?.getHeader("Content-Type")?.startsWith("text/plain") && response.getBody();
+    const other = response ? "The server refused it. Reload the page and add the file again." : "The server cannot be reached.";
+    this.date = undefined; // It may be the date that was wrong, so the next try reads it afresh.
+    this.show("failed", explained || other);
+  }
+
+  finish() {
+    this.received = this.size;
+    this.show("done", `Uploaded, ${size(this.size)}`);
+    document.body.dispatchEvent(new Event("uploaded"));
+  }
+
+  pause() {
+    this.upload.abort();
+    this.show("paused", `Paused at ${size(this.received)} of ${size(this.size)}`);
+  }
+
+  async cancel() {
+    await this.upload?.abort();
+    try {
+      if (this.url) await tus.Upload.terminate(this.url, { headers, retryDelays: [300, 1000, 3000] });
+    } catch (error) {
+      if (error.originalResponse?.getStatus() !== 404) return this.fail(error.originalResponse);
+    }
+    transfers.delete(this);
+    this.row.remove();
+    startWaiting();
+  }
+}
+
+const inState = (state) => [...transfers].filter((transfer) => transfer.state === state);
+
+function startWaiting() {
+  for (const transfer of inState("waiting").slice(0, AT_ONCE - inState("sending").length)) transfer.start();
+}
+
+function add(files) {
+  for (const file of files) {
+    const known = [...transfers].find((transfer) => transfer.holds(file) && transfer.state !== "done");
+    if (known?.state === "sending") continue;
+    const transfer = known ?? new Transfer({ name: file.name, size: file.size, modified: String(file.lastModified), received: 0 });
+    Object.assign(transfer, { file, date: document.getElementById("recorded-on").value }).queue();
+  }
+}
+
+for (const facts of embedded("unfinished-uploads")) {
+  const text = `Interrupted at ${size(facts.received)} of ${size(facts.size)}. Add the same file to go on.`;
+  new Transfer(facts).show("interrupted", text);
+}
+
+root.querySelector("[type=file]").addEventListener("change", ({ target }) => {
+  add([...target.files]);
+  target.value = "";
+});
+
+// The whole page takes a drop: a near miss would otherwise leave the page to open the video.
+const zone = root.querySelector(".drop-zone");
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    zone.classList.toggle("dragging", type === "dragover");
+    if (type === "drop") add([...event.dataTransfer.files]);
+  });
+}
+
+addEventListener("beforeunload", (event) => inState("sending").length && event.preventDefault());
