@@ -21,6 +21,7 @@ _LOG_LIMIT_BYTES = 10 * 2**20
 _STOP_WAIT_S = 20
 _STRAGGLER_WAIT_S = 2
 _PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def python_module(name: str, *arguments: str) -> list[str]:
@@ -42,6 +43,10 @@ class Child:
     @property
     def log(self) -> Path:
         return environment.data_dir() / "logs" / f"{self.name}.log"
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
 
     @property
     def is_running(self) -> bool:
@@ -112,11 +117,24 @@ def end_leftovers(run_dir: Path) -> None:
     for pid_file in run_dir.glob("*.pid"):
         with suppress(ValueError, psutil.Error):
             pid, created = pid_file.read_text().split()
-            if not psutil.pid_exists(int(pid)):
-                continue
             if abs(psutil.Process(int(pid)).create_time() - float(created)) < 1:
                 os.kill(int(pid), signal.SIGINT)
                 _end_group(int(pid), _STRAGGLER_WAIT_S)
+
+
+def adopt_orphans() -> None:
+    """Has the children of a dead child come to this process, since a container may have no init to reap them."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def reap_orphans(children: Sequence[Child] = ()) -> None:
+    """Clears ended processes from the process table, but for `children`, which collect their own exit status."""
+    spared = {child.pid for child in children}
+    for process in psutil.Process().children():
+        if process.pid not in spared:
+            with suppress(ChildProcessError):
+                os.waitpid(process.pid, os.WNOHANG)
 
 
 def _on_parent_death(stop_signal: signal.Signals) -> Callable[[], object] | None:

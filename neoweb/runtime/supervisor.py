@@ -2,12 +2,14 @@
 
 import time
 from dataclasses import dataclass
+from typing import NoReturn
 
 from neoweb.runtime import environment, probes
 from neoweb.runtime.console import say
 from neoweb.runtime.errors import StartError
-from neoweb.runtime.processes import Child
+from neoweb.runtime.processes import Child, reap_orphans
 
+_TICK_S = 0.5
 _FIRST_DELAY_S = 0.5
 _LONGEST_DELAY_S = 30
 _STEADY_AFTER_S = 60
@@ -74,3 +76,19 @@ class WorkerWatch:
     def _is_starting(self) -> bool:
         started_at = self.worker.started_at
         return self._answered_at < started_at and time.monotonic() - started_at < _WORKER_START_S
+
+
+def supervise(children: list[Child], watch: WorkerWatch, seeding: Child | None) -> NoReturn:
+    """Keeps `children` running for ever. The demo's `seeding` runs once."""
+    restarters = [Restarter(child) for child in children]
+    while True:
+        for restarter in restarters:
+            restarter.check()
+        watch.check()
+        if seeding and not seeding.is_running:
+            if seeding.has_failed():
+                say(f"The demo is incomplete; the next start will try again. See {seeding.log}", error=True)
+            seeding.stop()
+            seeding = None
+        reap_orphans([*children, seeding] if seeding else children)
+        time.sleep(_TICK_S)

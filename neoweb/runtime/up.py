@@ -19,14 +19,14 @@ from neoweb.runtime import programs
 from neoweb.runtime.console import say
 from neoweb.runtime.errors import StartError
 from neoweb.runtime.folders import claim_data_folder
-from neoweb.runtime.processes import Child
+from neoweb.runtime.processes import Child, adopt_orphans, reap_orphans
 from neoweb.runtime.servers import running_servers
-from neoweb.runtime.supervisor import Restarter, WorkerWatch
+from neoweb.runtime.supervisor import WorkerWatch, supervise
 
 _HOST = "127.0.0.1"
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _HEALTHY_WAIT_S = 180
-_TICK_S = 0.2
+_POLL_S = 0.2
 
 
 class _Stop(BaseException):
@@ -36,7 +36,9 @@ class _Stop(BaseException):
 def up(*, port: int, demo: bool) -> int:
     """Runs the site until a signal stops it. Returns the exit status."""
     os.umask(0o077)
+    adopt_orphans()
     with ExitStack() as stack:
+        stack.callback(reap_orphans)
         try:
             _catch_signals()
             _run(stack, port, demo)
@@ -67,19 +69,7 @@ def _run(stack: ExitStack, port: int, demo: bool) -> NoReturn:
     seeding = programs.demo_seeding() if demo else None
     if seeding:
         stack.enter_context(seeding.running())
-    _supervise([*map(Restarter, [*servers, web, worker]), WorkerWatch(worker, programs.worker_name())], seeding)
-
-
-def _supervise(watchers: Sequence[Restarter | WorkerWatch], seeding: Child | None) -> NoReturn:
-    while True:
-        for watcher in watchers:
-            watcher.check()
-        if seeding and not seeding.is_running:
-            if seeding.has_failed():
-                say(f"The demo is incomplete; the next start will try again. See {seeding.log}", error=True)
-            seeding.stop()
-            seeding = None
-        time.sleep(_TICK_S)
+    supervise([*servers, web, worker], WorkerWatch(worker, programs.worker_name()), seeding)
 
 
 def _listen(port: int) -> socket.socket:
@@ -120,7 +110,7 @@ def _wait_until_healthy(port: int, children: Sequence[Child]) -> None:
             raise StartError(
                 f"NeoWeb was not ready within {_HEALTHY_WAIT_S} s. See the logs in {children[0].log.parent}"
             )
-        time.sleep(_TICK_S)
+        time.sleep(_POLL_S)
 
 
 def _is_healthy(port: int) -> bool:
