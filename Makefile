@@ -26,7 +26,7 @@ $(INSTALLED): requirements.lock pyproject.toml
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv || \
 		{ echo "Python could not make an environment. On Debian or Ubuntu: apt install python3-venv"; exit 1; }
 	@echo "Installing NeoWeb and its dependencies in .venv. The first time, this takes a few minutes."
-	@$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --no-deps --requirement requirements.lock
+	@$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --requirement requirements.lock
 	@$(BIN)/pip install --quiet --disable-pip-version-check --no-build-isolation --no-deps --editable .
 	@touch $@
 
