@@ -45,12 +45,24 @@ def parameter(
 
 
 @dataclass(frozen=True)
+class Earlier:
+    """A finished run of the same pipeline on the same input, of which the new run is a revision."""
+
+    parameters: Parameters
+    result: Result
+
+
+@dataclass(frozen=True)
 class Source:
-    """An input file or folder. `frames` spares a pass over a video whose frame table is already known."""
+    """An input file or folder. `frames` spares a pass over a video whose frame table is already known.
+
+    A pipeline may keep those parts of `earlier` on which the change of parameters has no bearing.
+    """
 
     path: Path
     name: str = ""
     frames: FrameTable | None = None
+    earlier: Earlier | None = None
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,11 @@ def stacked_layout(titles: Sequence[str]) -> dict[str, Any]:
         "hovermode": "closest",
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
-        "xaxis": {"title": {"text": "Time (s)"}, "anchor": f"y{_axis_number(count - 1)}", "zeroline": False},
+        "xaxis": {
+            "title": {"text": "Time (s)", "standoff": 6},
+            "anchor": f"y{_axis_number(count - 1)}",
+            "zeroline": False,
+        },
     }
     pitch = 1 / (count - _PANEL_GAP)
     for panel, title in enumerate(titles):
@@ -107,6 +111,19 @@ def stacked_layout(titles: Sequence[str]) -> dict[str, Any]:
             "automargin": True,
         }
     return layout
+
+
+def shaded(spans: Iterable[Sequence[float]]) -> list[dict[str, Any]]:
+    """Layout shapes that grey out (start, end) spans of time, through every panel."""
+    band = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": "rgba(128,128,128,0.22)",
+        "line": {"width": 0},
+    }
+    return [{**band, "x0": start, "x1": end} for start, end in spans]
 
 
 def _axis_number(panel: int) -> str:

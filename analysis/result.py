@@ -1,5 +1,6 @@
 """What every pipeline returns. Storage, export and the report are written once, against these classes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,11 @@ class Column:
     description: str = ""
     labels: tuple[str, ...] | None = None
     decimals: int = 3
+
+    @classmethod
+    def of_text(cls, name: str, texts: Sequence[str], description: str = "") -> "Column":
+        codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        return cls(name, np.array([codes[text] for text in texts], np.int32), "", description, tuple(codes))
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,16 @@ class Table:
             if column.name == name:
                 return column
         raise KeyError(name)
+
+    def records(self) -> list[dict[str, Any]]:
+        """Each row as plain values by column name. For short tables."""
+        cells = [
+            column.values.tolist() if column.labels is None else [column.labels[code] for code in column.values]
+            for column in self.columns
+        ]
+        return [
+            dict(zip((column.name for column in self.columns), row, strict=True)) for row in zip(*cells, strict=True)
+        ]
 
     def rows(self, chosen: slice | NDArray[Any]) -> "Table":
         return replace(self, columns=tuple(replace(column, values=column.values[chosen]) for column in self.columns))

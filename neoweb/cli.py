@@ -1,6 +1,8 @@
 """The `neoweb` command. Each subcommand imports its own code, so that `analyze` never waits for Django."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -10,9 +12,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     # These two parse their own arguments, --help included.
     if arguments[:1] == ["analyze"]:
-        from analysis.cli import main as analyze
-
-        return analyze(arguments[1:])
+        return _analyze(arguments[1:])
     if arguments[:1] == ["manage"]:
         from neoweb.runtime.manage import manage
 
@@ -21,6 +21,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     from neoweb.runtime.up import up
 
     return up(port=options.port, demo=options.demo)
+
+
+def _analyze(arguments: list[str]) -> int:
+    # Loading numba makes a great many objects that last. Searching them for garbage, then and at exit, takes 0.4 s.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    from analysis.cli import main as analyze
+
+    return analyze(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -72,7 +72,7 @@ def _help(model: type[Parameters], field: FieldInfo) -> str:
         sentences.append("Repeat the flag for each.")
     if condition:
         sentences.append(f"With {condition}.")
-    if not field.is_required() and field.default is not None:
+    if not field.is_required() and field.default not in (None, ()):
         sentences.append(f"Default: {field.default}.")
     return " ".join(sentences)
 
@@ -83,16 +83,19 @@ def _condition(model: type[Parameters], field: FieldInfo) -> str:
 
 
 def _pattern(record: type[BaseModel]) -> str:
-    first, *others = (name.upper() for name in record.model_fields)
-    return f"{first}={','.join(others)}"
+    """Such as NAME=X,Y[,TIME_S]."""
+    needed = [name.upper() for name, field in record.model_fields.items() if field.is_required()]
+    optional = "".join(f",{name.upper()}" for name, field in record.model_fields.items() if not field.is_required())
+    return ",".join(needed).replace("NAME,", "NAME=") + (f"[{optional}]" if optional else "")
 
 
 def _read_record(text: str, record: type[BaseModel], flag: str) -> dict[str, str]:
     name, equals, values = text.rpartition("=")
-    parts = [name, *values.split(",")]
-    if not equals or len(parts) != len(record.model_fields):
+    parts = [name, *values.split(",")] if equals else values.split(",")
+    needed = sum(field.is_required() for field in record.model_fields.values())
+    if bool(equals) != ("name" in record.model_fields) or len(parts) not in (needed, len(record.model_fields)):
         raise InputError(f"{flag} {text!r} is not understood. Write it as {_pattern(record)}.")
-    return dict(zip(record.model_fields, parts, strict=True))
+    return dict(zip(record.model_fields, parts, strict=False))
 
 
 def _complaint(model: type[Parameters], error: Mapping[str, Any]) -> str:

@@ -16,7 +16,7 @@ def describe_parameters(parameters: Parameters) -> list[tuple[str, str]]:
     return [
         (field.title or name, _in_words(value, presentation(field)))
         for name, field in type(parameters).model_fields.items()
-        if (value := getattr(parameters, name)) is not None and has_effect(parameters, name)
+        if (value := getattr(parameters, name)) not in (None, ()) and has_effect(parameters, name)
     ]
 
 

@@ -2,25 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, get_args
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.media.writer import VideoWriter
 from analysis.plots import LIMBS
 from analysis.synthetic.artwork import THIGH, TO_FOOT, TO_PALM, UPPER_ARM, Artist
 from analysis.synthetic.movements import Movement, Signal, joint_turns
+from analysis.synthetic.scene import SKINS, Scene, Sensor, Skin
 from analysis.synthetic.sprites import Layer, Sprite
 
-Skin = Literal["light", "medium", "dark"]
-
-_SKINS = {"light": (243, 203, 180), "medium": (208, 156, 118), "dark": (134, 90, 66)}
 _CHEST, _NECK = -42j, -94j
 _SHADOW_DEPTH, _SHADOW_OFFSET, _SHADOW_BLUR = 0.3, 4 + 7j, 7.0
-_NOISE_MARGIN = 64
+_SHUTTER_SAMPLES = 7
+_ARM_RADIUS = 30
 
 
 @dataclass(frozen=True)
@@ -50,66 +47,83 @@ class _Pose:
 
 
 @dataclass(frozen=True, kw_only=True)
-class InfantScene:
-    """The same arguments always give the same frames.
-
-    `rhythmic` beats `limb` at `rhythm_hz` through the middle two thirds of the clip, and `jerks` twitches it about
+class InfantScene(Scene):
+    """`rhythmic` beats `limb` at `rhythm_hz` through the middle two thirds of the clip, and `jerks` twitches it about
     every 3 s, while all limbs stir a little. `ordinary` moves them all, slowly and irregularly. In `still` only the
-    sensor's noise changes; `noise` is its standard deviation in grey levels. The infant lies head up, so its left is
-    the picture's right, and is scaled to fit the picture. There is no motion blur, and no site is ever covered.
+    sensor's noise changes. The infant lies head up, so its left is the picture's right, and is scaled to fit.
+
+    The rest make it harder. The shutter is open for the share `exposure` of each frame. In the middle of the clip
+    the light falls by the share `dimming`, the camera slides sideways by `camera_shift` px within half a second, and
+    a bare adult arm crosses the picture in `passing_arm_s` seconds.
     """
 
     movement: Movement = "ordinary"
-    seconds: float = 12.0
-    seed: int = 0
-    width: int = 640
-    height: int = 480
-    rate_hz: float = 30.0
     skin: Skin = "medium"
     limb: str = "right_hand"
     rhythm_hz: float = 2.5
-    noise: float = 1.5
+    exposure: float = 0.0
+    dimming: float = 0.0
+    passing_arm_s: float = 0.0
+    camera_shift: float = 0.0
 
     def __post_init__(self) -> None:
-        for value, allowed in ((self.movement, get_args(Movement)), (self.skin, _SKINS), (self.limb, LIMBS)):
+        for value, allowed in ((self.movement, get_args(Movement)), (self.skin, SKINS), (self.limb, LIMBS)):
             if value not in allowed:
                 raise ValueError(f"{value!r} is not one of {', '.join(allowed)}.")
         if min(self.width, self.height) < 32 or min(self.seconds, self.rate_hz, self.rhythm_hz) <= 0:
             raise ValueError("A scene needs at least 32 px a side, and a positive length, frame rate and rhythm.")
 
-    @property
-    def times_s(self) -> Signal:
-        return np.arange(max(round(self.seconds * self.rate_hz), 1)) / self.rate_hz
-
     def truth(self) -> dict[str, Signal]:
-        """For each of `LIMBS`, a row a frame: x and y of the middle of the palm or foot, in px, and 1 for visible."""
-        return {
-            name: np.column_stack([pose.site.real, pose.site.imag, np.ones(len(pose.site))])
-            for name, pose in self._poses().items()
-        }
+        """For each of `LIMBS`, a row a frame: x and y of the middle of the palm or foot, in px, and 1 if visible."""
+        truth = {}
+        for name, pose in self._poses(self.times_s).items():
+            clear = np.abs(pose.site.real - self._arm_x(self.times_s)) > _ARM_RADIUS * self._zoom
+            truth[name] = np.column_stack([pose.site.real + self._camera_x(self.times_s), pose.site.imag, clear])
+        return truth
 
     def frames(self) -> Iterator[NDArray[np.uint8]]:
-        """Each frame as (height, width, 3) RGB."""
         rng = np.random.default_rng([self.seed, 1])
-        artist = Artist(_SKINS[self.skin], self._zoom, rng)
+        artist = Artist(SKINS[self.skin], self._zoom, rng)
         size = (self.width, self.height)
         sheet = artist.sheet(*size)
         body = [
             artist.trunk().placed(self._pixel(_CHEST), 0.0, *size),
             artist.head().placed(self._pixel(_NECK), -0.1, *size),
         ]
-        limbs = [(pose, *_segments(artist, name)) for name, pose in self._poses().items()]
-        sensor = _Sensor(self.noise, *size, rng)
-        for index in range(len(self.times_s)):
-            under = [upper.placed(pose.root, pose.upper_angle[index], *size) for pose, upper, _ in limbs]
-            over = [lower.placed(pose.joint[index], pose.lower_angle[index], *size) for pose, _, lower in limbs]
-            yield sensor.expose(self._compose(sheet, [*under, *body, *over]))
+        segments = [_segments(artist, name) for name in LIMBS]
+        sensor = Sensor(self.noise, *size, rng)
+        arm = artist.upper_segment(self.height / self._zoom, _ARM_RADIUS, _ARM_RADIUS) if self.passing_arm_s else None
+        shutter = np.linspace(-0.5, 0.5, _SHUTTER_SAMPLES if self.exposure else 1) * self.exposure / self.rate_hz
+        instants = self.times_s[:, None] + shutter
+        limbs = list(zip(self._poses(instants.ravel()).values(), segments, strict=True))
 
-    def write(self, path: Path, *, crf: int = 20) -> None:
-        """Saves the scene as H.264."""
-        with VideoWriter(path, self.width, self.height, crf=crf) as writer:
-            for time_s, frame in zip(self.times_s, self.frames(), strict=True):
-                writer.write(frame, float(time_s))
+        def at(index: int) -> NDArray[np.uint8]:
+            under = [upper.placed(pose.root, pose.upper_angle[index], *size) for pose, (upper, _) in limbs]
+            over = [lower.placed(pose.joint[index], pose.lower_angle[index], *size) for pose, (_, lower) in limbs]
+            passing = [arm.placed(complex(self._arm_x(instants.flat[index])), np.pi / 2, *size)] if arm else []
+            return self._compose(sheet, [*under, *body, *over, *passing])
+
+        for frame, time_s in enumerate(self.times_s):
+            pictures = [at(frame * len(shutter) + sample) for sample in range(len(shutter))]
+            yield sensor.expose(self._through_camera(pictures, time_s))
+
+    def _through_camera(self, pictures: list[NDArray[np.uint8]], time_s: float) -> NDArray[np.uint8]:
+        picture: Any = pictures[0]
+        light = 1 - self.dimming * np.clip((time_s - self.seconds / 2) / 0.2, 0, 1)
+        if len(pictures) > 1 or light < 1:
+            picture = cv2.convertScaleAbs(np.sum(pictures, axis=0, dtype=np.uint16), alpha=light / len(pictures))
+        if shift := self._camera_x(time_s):
+            move = np.array([[1, 0, shift], [0, 1, 0]])
+            picture = cv2.warpAffine(picture, move, (self.width, self.height), borderMode=cv2.BORDER_REFLECT)
+        return np.asarray(picture)
+
+    def _camera_x(self, times_s: Any) -> Any:
+        return self.camera_shift * np.clip((times_s - self.seconds / 2) / 0.5, 0, 1)
+
+    def _arm_x(self, times_s: Any) -> Any:
+        if not self.passing_arm_s:
+            return np.inf
+        return self.width * (0.5 + 1.3 * (times_s - self.seconds / 2) / self.passing_arm_s)
 
     @property
     def _zoom(self) -> float:
@@ -118,11 +132,9 @@ class InfantScene:
     def _pixel(self, point: complex) -> complex:
         return complex(self.width - 1, self.height - 1) / 2 + self._zoom * (point + 8j)
 
-    def _poses(self) -> dict[str, _Pose]:
+    def _poses(self, times_s: Signal) -> dict[str, _Pose]:
         rng = np.random.default_rng([self.seed, 0])
-        turns = joint_turns(
-            self.movement, self.times_s, self.seconds, limb=self.limb, rhythm_hz=self.rhythm_hz, rng=rng
-        )
+        turns = joint_turns(self.movement, times_s, self.seconds, limb=self.limb, rhythm_hz=self.rhythm_hz, rng=rng)
         poses = {}
         for name, turn in turns.items():
             build, side = _build_and_side(name)
@@ -146,20 +158,6 @@ class InfantScene:
         shadow = cv2.resize(cv2.GaussianBlur(moved, (0, 0), _SHADOW_BLUR * self._zoom / 4), cover.shape[::-1])
         light = cv2.bitwise_not(cv2.multiply(shadow, cv2.bitwise_not(cover), scale=_SHADOW_DEPTH / 255))
         return np.asarray(cv2.multiply(picture, cv2.cvtColor(light, cv2.COLOR_GRAY2RGB), scale=1 / 255))
-
-
-class _Sensor:
-    """Fresh noise would cost more than the rest of a frame, so each frame takes another window of one larger field."""
-
-    def __init__(self, noise: float, width: int, height: int, rng: np.random.Generator) -> None:
-        field = np.rint(rng.normal(0, noise, (height + _NOISE_MARGIN, width + _NOISE_MARGIN, 1))).repeat(3, axis=2)
-        self._up, self._down = (np.clip(part, 0, 255).astype(np.uint8) for part in (field, -field))
-        self._rng = rng
-
-    def expose(self, picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        top, left = self._rng.integers(_NOISE_MARGIN, size=2)
-        window = np.s_[top : top + picture.shape[0], left : left + picture.shape[1]]
-        return np.asarray(cv2.subtract(cv2.add(picture, self._up[window]), self._down[window]))
 
 
 def _build_and_side(limb: str) -> tuple[_Build, int]:

@@ -19,7 +19,7 @@ def joint_turns(
     movement: Movement, times_s: Signal, seconds: float, *, limb: str, rhythm_hz: float, rng: np.random.Generator
 ) -> dict[str, Signal]:
     """(times, 2) for each limb: shoulder and elbow, or hip and knee. A rhythm or jerks affect `limb` alone."""
-    turns = {name: _FIDGET[movement] * np.column_stack([_wander(times_s, rng) for _ in range(2)]) for name in LIMBS}
+    turns = {name: _FIDGET[movement] * np.column_stack([wander(times_s, rng) for _ in range(2)]) for name in LIMBS}
     if movement == "rhythmic":
         turns[limb] += np.outer(_beats(times_s, seconds, rhythm_hz), (0.07, 0.24))
     if movement == "jerks":
@@ -27,12 +27,12 @@ def joint_turns(
     return turns
 
 
-def _wander(times_s: Signal, rng: np.random.Generator) -> Signal:
+def wander(times_s: Signal, rng: np.random.Generator) -> Signal:
     """Slow and irregular, and always between -1 and 1."""
     hz, phase = rng.uniform(0.08, 0.7, 5), rng.uniform(0, 2 * np.pi, 5)
     waves = np.sin(2 * np.pi * hz * times_s[:, None] + phase) / hz
-    wander: Signal = np.tanh(1.6 * waves.sum(axis=1) / np.sum(1 / hz))
-    return wander
+    course: Signal = np.tanh(1.6 * waves.sum(axis=1) / np.sum(1 / hz))
+    return course
 
 
 def _beats(times_s: Signal, seconds: float, hz: float) -> Signal:

@@ -6,19 +6,17 @@ from video recordings of neonatal seizures". Section and equation numbers are th
 
 import math
 from collections import deque
+from collections.abc import Sequence
+from itertools import product
 from typing import Literal, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.tracking.compiled import compiled
+from analysis.tracking.block_search import exhaustive_search, three_step_search
 from analysis.tracking.picture import Patch, Picture, correlation
 from analysis.tracking.tracker import Match
 
 Similarity = Literal["mad", "msd"]
-
-# A block centred on a corner pixel has just over a quarter of itself in the picture.
-_LEAST_OVERLAP = 0.2
 
 
 class Update(Protocol):
@@ -70,7 +68,10 @@ class FirUpdate(MultiframeUpdate):
 
 
 class BlockTracker:
-    """Follows the block about (x, y) in whole pixels, by exhaustive search. The block stays inside the window."""
+    """Follows the block about (x, y) in whole pixels. The block stays inside the window.
+
+    The defaults are the paper's method. `search`, `predict` and `sub_blocks` are what its conclusions leave open.
+    """
 
     def __init__(
         self,
@@ -82,59 +83,64 @@ class BlockTracker:
         block_size: int,
         window_size: int,
         similarity: Similarity,
+        search: Literal["exhaustive", "fast"] = "exhaustive",
+        predict: bool = False,
+        sub_blocks: bool = False,
     ) -> None:
         self._update, self._size, self._squared = update, block_size, similarity == "msd"
-        self._reach = (window_size - block_size) // 2
-        steps = np.arange(-self._reach, self._reach + 1)
-        # Along a straight edge many candidates are equally good; the smallest move is then the best guess.
-        self._nearest_first = np.argsort(np.hypot(steps[:, None], steps), axis=None, kind="stable")
-        self.accept(picture, Match(x, y, 1.0))
+        self._search = three_step_search if search == "fast" else exhaustive_search
+        self._reach, self._predict = (window_size - block_size) // 2, predict
+        self._part = math.ceil(block_size / 3) if sub_blocks else block_size
+        self._corners = np.unique(np.linspace(0, block_size - self._part, 3).round()).astype(int).tolist()
+        self.last = Match(x, y, 1.0)
+        self.accept(picture, self.last)
 
     def find(self, picture: Picture) -> Match | None:
         references = self._update.references()
         expected = _blend(references)
         if correlation(expected, expected) == 0:
             return None
-        window = _square(picture, self.last, self._size + 2 * self._reach)
-        costs = np.sum([weight * distortions(window, block, self._squared) for weight, block in references], axis=0)
-        best = self._nearest_first[np.argmin(costs.ravel()[self._nearest_first])]
-        row, column = divmod(int(best), 2 * self._reach + 1)
-        found = window[row : row + self._size, column : column + self._size].copy()
-        return Match(self.last.x + column - self._reach, self.last.y + row - self._reach, correlation(expected, found))
+        centre = complex(self.last.x, self.last.y) + (self._step if self._predict else 0)
+        window = _square(picture, centre, self._size + 2 * self._reach)
+        weights, blocks = np.array([weight for weight, _ in references]), np.array([block for _, block in references])
+        places = list(product(self._corners, repeat=2))
+        moves = [
+            self._search(
+                _part(window, place, self._part + 2 * self._reach),
+                _part(blocks, place, self._part),
+                weights,
+                self._squared,
+            )
+            for place in places
+        ]
+        move = vector_median(moves)
+        found = _part(window, (self._reach + int(move.imag), self._reach + int(move.real)), self._size)
+        # Only the parts that voted for the move speak for it: the others are taken to be covered.
+        voters = np.full(found.shape, np.nan, np.float32)
+        for (row, column), vote in zip(places, moves, strict=True):
+            if abs(vote - move) < 2:
+                voters[row : row + self._part, column : column + self._part] = 0
+        enough = 3 * sum(abs(vote - move) < 2 for vote in moves) >= len(moves)
+        confidence = correlation(expected, found + voters if enough else found)
+        return Match((centre + move).real, (centre + move).imag, confidence)
 
     def accept(self, picture: Picture, match: Match) -> None:
+        self._step = complex(round(match.x - self.last.x), round(match.y - self.last.y))
         self.last = match
-        self._update.add(_square(picture, match, self._size))
+        self._update.add(_square(picture, complex(match.x, match.y), self._size))
 
 
-@compiled
-def distortions(window: Patch, block: Patch, squared: bool) -> NDArray[np.float32]:
-    """MAD (1) or, if `squared`, MSD (2) of `block` at each position in `window`, indexed by its top-left corner.
-
-    The mean is over the pixels that lie in the picture. It is infinite where too few do.
-    """
-    size = len(block)
-    span = len(window) - size + 1
-    totals, counts = np.zeros((span, span), np.float32), np.zeros((span, span), np.float32)
-    for row in range(span):
-        for p in range(size):
-            for q in range(size):
-                target = block[p, q]
-                # With the candidates in the innermost loop, the processor works on several at once.
-                for column in range(span):
-                    difference = window[row + p, np.uintp(column + q)] - target
-                    cost = difference * difference if squared else abs(difference)
-                    inside = not math.isnan(cost)
-                    totals[row, column] += cost if inside else np.float32(0)
-                    counts[row, column] += np.float32(1) if inside else np.float32(0)
-        for column in range(span):
-            enough = counts[row, column] >= _LEAST_OVERLAP * size * size
-            totals[row, column] = totals[row, column] / counts[row, column] if enough else np.inf
-    return totals
+def vector_median(moves: Sequence[complex]) -> complex:
+    """The move whose summed distance to the others is least."""
+    return min(moves, key=lambda move: sum(abs(move - other) for other in moves))
 
 
-def _square(picture: Picture, centre: Match, size: int) -> Patch:
-    return picture.patch(math.floor(centre.x + 0.5), math.floor(centre.y + 0.5), size)
+def _part(patch: Patch, corner: tuple[int, int], size: int) -> Patch:
+    return np.ascontiguousarray(patch[..., corner[0] : corner[0] + size, corner[1] : corner[1] + size])
+
+
+def _square(picture: Picture, centre: complex, size: int) -> Patch:
+    return picture.patch(math.floor(centre.real + 0.5), math.floor(centre.imag + 0.5), size)
 
 
 def _blend(references: list[tuple[float, Patch]]) -> Patch:

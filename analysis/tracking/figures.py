@@ -1,7 +1,7 @@
 """The motor activity signals as a figure."""
 
 from analysis.pipeline import Figure
-from analysis.plots import signal_trace, site_colours, stacked_layout
+from analysis.plots import shaded, signal_trace, site_colours, stacked_layout
 from analysis.result import Result
 
 _PANELS = {"x": "X (px)", "y": "Y (px)", "speed": "Speed (px/s)", "angle": "Angle (°)", "scale": "Scale"}
@@ -19,4 +19,5 @@ def track_figures(result: Result) -> list[Figure]:
     # Y counts down the picture, so a line then rises when its limb does.
     layout["yaxis2"]["autorange"] = "reversed"
     layout["yaxis3"]["rangemode"] = "tozero"
+    layout["shapes"] = shaded(result.summary["excluded"])
     return [Figure("signals", "Motor activity signals", {"data": traces, "layout": layout})]

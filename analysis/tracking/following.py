@@ -1,77 +1,58 @@
-"""Driving the trackers through a video, and judging when a site can no longer be seen."""
+"""Driving the trackers through frames."""
 
-import math
-from collections.abc import Iterable
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterable, Sequence
 
 from analysis.errors import InputError
 from analysis.plots import site_label
-from analysis.tracking.methods import resolve_auto, start_tracker
-from analysis.tracking.parameters import Site, TrackParameters
+from analysis.tracking.followers import Follower
+from analysis.tracking.methods import start_follower
+from analysis.tracking.parameters import TrackParameters
 from analysis.tracking.picture import Picture
-from analysis.tracking.tracker import Match, Tracker
-from analysis.tracking.tracks import Loss, Reason, Tracks
+from analysis.tracking.plan import Leg
+from analysis.tracking.texture import has_texture
+from analysis.tracking.tracks import Tracks
 
-# A flash or a damaged frame should not end a track. But the longer a site is sought, the likelier it is that
-# something else is taken for it, so the search is short and only a match about as close as the last one ends it.
-_PATIENCE_S = 1.0
-_CONFIDENCE_TO_RESUME = 0.9
-_SHORTFALL_TO_RESUME = 0.03
-# An estimate that lands outside the picture from further away than this has diverged, and says nothing of the site.
-_LONGEST_EXIT_PX = 32
+Frames = Iterable[tuple[int, float, Picture]]
+"""Each frame's index, its time in s and its picture."""
 
 
-def follow_sites(frames: Iterable[tuple[int, float, NDArray[np.uint8]]], parameters: TrackParameters) -> Tracks:
-    """Tracks the sites from the first of `frames`, each an (index, time in s, grey picture), through the rest."""
-    parameters = resolve_auto(parameters)
-    tracks = Tracks(tuple(site.name for site in parameters.sites), parameters.method)
-    followers: list[_Follower] = []
-    for index, time_s, grey in frames:
-        picture = Picture(grey)
-        if followers:
-            tracks.add(index, time_s, [follower.step(picture, time_s) for follower in followers])
-        else:
-            followers = [_start(picture, site, parameters) for site in parameters.sites]
-            tracks.add(index, time_s, [follower.tracker.last for follower in followers])
-    tracks.losses = {name: each.loss for name, each in zip(tracks.sites, followers, strict=False) if each.loss}
-    return tracks
+def follow_legs(
+    frames: Frames, legs: Sequence[Leg], parameters: TrackParameters, tracks: Tracks
+) -> list[tuple[str, float]]:
+    """Runs legs of one direction through frames in that order, into `tracks`.
+
+    Returns the site and time of each that started on a spot with too little texture.
+    """
+    starts: dict[int, list[Leg]] = {}
+    for leg in legs:
+        starts.setdefault(leg.frames.start, []).append(leg)
+    running: dict[Leg, Follower] = {}
+    plain = []
+    for index, time_s, picture in frames:
+        tracks.reach(index, time_s)
+        running = {leg: follower for leg, follower in running.items() if index in leg.frames}
+        followers = list(running.values())
+        for leg, follower in running.items():
+            if match := follower.step(picture, time_s, followers):
+                tracks.put(leg.site, index, match)
+            if follower.disowned:
+                step = leg.frames.step
+                tracks.clear(leg.site, range(index - step * follower.disowned, index, step))
+        for leg in starts.get(index, ()):
+            _check_inside(picture, tracks.sites[leg.site], leg.at)
+            running[leg] = start_follower(picture, time_s, leg.at, parameters)
+            tracks.put(leg.site, index, running[leg].first)
+            if not has_texture(picture, leg.at):
+                plain.append((tracks.sites[leg.site], time_s))
+    for leg, follower in running.items():
+        if follower.loss and leg.frames.step > 0 and tracks.first + len(tracks) - 1 in leg.frames:
+            tracks.losses[tracks.sites[leg.site]] = follower.loss
+    return plain
 
 
-class _Follower:
-    """One site. `loss` says since when and why it has not been seen, and is None while it is."""
-
-    def __init__(self, tracker: Tracker, min_confidence: float) -> None:
-        self.tracker, self._min_confidence = tracker, min_confidence
-        self.loss: Loss | None = None
-
-    def step(self, picture: Picture, time_s: float) -> Match | None:
-        if self.loss and (self.loss.reason == "left_picture" or time_s - self.loss.time_s > _PATIENCE_S):
-            return None
-        match = self.tracker.find(picture)
-        if match is None:
-            self.loss = self.loss or Loss(time_s, "no_texture")
-        elif reason := self._objection(picture, match):
-            self.loss = self.loss or Loss(time_s, reason)
-        else:
-            self.tracker.accept(picture, match)
-            self.loss = None
-        return None if self.loss else match
-
-    def _objection(self, picture: Picture, match: Match) -> Reason | None:
-        last, needed = self.tracker.last, self._min_confidence
-        if not picture.contains(match.x, match.y):
-            return "left_picture" if math.hypot(match.x - last.x, match.y - last.y) < _LONGEST_EXIT_PX else "no_match"
-        if self.loss:
-            needed = max(needed, _CONFIDENCE_TO_RESUME, last.confidence - _SHORTFALL_TO_RESUME)
-        return "no_match" if match.confidence < needed else None
-
-
-def _start(picture: Picture, site: Site, parameters: TrackParameters) -> _Follower:
-    if not picture.contains(site.x, site.y):
+def _check_inside(picture: Picture, name: str, at: complex) -> None:
+    if not picture.contains(at.real, at.imag):
         raise InputError(
-            f"The site “{site_label(site.name)}” at ({site.x:g}, {site.y:g}) is outside the picture. "
+            f"The site “{site_label(name)}” at ({at.real:g}, {at.imag:g}) is outside the picture. "
             f"Place it between (0, 0) and ({picture.width - 1}, {picture.height - 1})."
         )
-    return _Follower(start_tracker(picture, site, parameters), parameters.min_confidence)

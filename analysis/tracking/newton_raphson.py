@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.tracking.compiled import compiled
+from analysis.compiled import compiled
 from analysis.tracking.picture import Patch, Picture, correlation, sample
 
 TRANSLATION = 2

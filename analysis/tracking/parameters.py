@@ -7,10 +7,12 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from analysis.pipeline import Parameters, parameter
 from analysis.plots import LIMBS, site_label
+from analysis.time_range import Span, excluded_parameter
 
-__all__ = ["LIMBS", "MAX_NAME_LENGTH", "MAX_SITES", "METHOD_TITLES", "Method", "Site", "TrackParameters"]
+__all__ = ["LIMBS", "MAX_NAME_LENGTH", "MAX_SITES", "METHOD_TITLES", "Correction", "Method", "Site", "TrackParameters"]
 
 MAX_SITES = 200
+MAX_CORRECTIONS = 10_000
 MAX_NAME_LENGTH = 40
 
 Method = Literal["auto", "block-single", "block-multiframe", "block-fir", "klt", "rigid"]
@@ -33,6 +35,9 @@ class Site(Parameters):
     name: str = parameter(title="Name", description=f"Up to {MAX_NAME_LENGTH} printable characters.")
     x: float = parameter(title="X", description="From the left.", unit="px")
     y: float = parameter(title="Y", description="From the top.", unit="px")
+    time_s: float | None = parameter(
+        None, title="Time", description="When it is there. Without it, at the start.", unit="s", ge=0
+    )
 
     @field_validator("name")
     @classmethod
@@ -43,7 +48,31 @@ class Site(Parameters):
         return name
 
     def __str__(self) -> str:
-        return f"{site_label(self.name)} at ({self.x:g}, {self.y:g})"
+        when = "" if self.time_s is None else f" at {self.time_s:.2f} s"
+        return f"{site_label(self.name)} at ({self.x:g}, {self.y:g}) px{when}"
+
+
+class Correction(Parameters):
+    """A reviewer's word on where a site is from some time on. Without a position, it is hidden until its next."""
+
+    name: str = parameter(title="Site", description="The site's name.", max_length=MAX_NAME_LENGTH)
+    time_s: float = parameter(title="Time", description="From when it holds.", unit="s", ge=0)
+    x: float | None = parameter(None, title="X", description="From the left.", unit="px")
+    y: float | None = parameter(None, title="Y", description="From the top.", unit="px")
+
+    @model_validator(mode="after")
+    def _has_both_or_neither(self) -> Self:
+        if (self.x is None) != (self.y is None):
+            raise ValueError("Give a correction both X and Y, or neither to mark the site as hidden.")
+        return self
+
+    @property
+    def position(self) -> complex | None:
+        return None if self.x is None or self.y is None else complex(self.x, self.y)
+
+    def __str__(self) -> str:
+        what = "hidden from" if self.position is None else f"moved to ({self.x:g}, {self.y:g}) px at"
+        return f"{site_label(self.name)} {what} {self.time_s:.2f} s"
 
 
 class TrackParameters(Parameters):
@@ -51,18 +80,34 @@ class TrackParameters(Parameters):
 
     sites: tuple[Site, ...] = parameter(
         title="Sites",
-        description=f"The points to follow, up to {MAX_SITES}, placed on the frame on show at the start time.",
-        unit="px",
+        description=f"The points to follow, up to {MAX_SITES}, in px. Each is followed both ways from its time, in s.",
     )
     method: Method = parameter(
         "auto",
         title="Method",
-        description="Automatic runs the tracker that measures best. The others are the published methods.",
+        description="Automatic is the most accurate, and says when a site is hidden. The others are as published.",
         choices=METHOD_TITLES,
     )
     start_s: float = parameter(0.0, title="Start", description="Where tracking starts.", unit="s", ge=0)
     end_s: float | None = parameter(
         None, title="End", description="Where tracking stops. Without it, at the end of the recording.", unit="s", gt=0
+    )
+    corrections: tuple[Correction, ...] = parameter(
+        (),
+        title="Corrections",
+        description="Where a site is at a time, from which it is followed afresh. Without X and Y it is hidden.",
+        max_length=MAX_CORRECTIONS,
+    )
+    excluded: tuple[Span, ...] = excluded_parameter()
+    limb_width: float | None = parameter(
+        None,
+        title="Limb width",
+        description="Set it if a wrist is far from a twentieth of the picture's width, as in a close-up.",
+        unit="px",
+        expert=True,
+        applies_to={"method": ["auto"]},
+        ge=8,
+        le=1000,
     )
     block_size: int = parameter(
         15,
@@ -112,6 +157,28 @@ class TrackParameters(Parameters):
         gt=0,
         le=1,
     )
+    search: Literal["exhaustive", "fast"] = parameter(
+        "exhaustive",
+        title="Search",
+        description="The fast search tries a few dozen positions, and can miss a sudden jump.",
+        expert=True,
+        choices={"exhaustive": "Exhaustive, as published", "fast": "Fast (new three-step)"},
+        applies_to=_BLOCK_METHODS,
+    )
+    predict: bool = parameter(
+        False,
+        title="Predict the position",
+        description="Centres the window where the site is heading, so that a smaller one will do.",
+        expert=True,
+        applies_to=_BLOCK_METHODS,
+    )
+    sub_blocks: bool = parameter(
+        False,
+        title="Sub-blocks with a vector median",
+        description="Matches nine parts, so that the block holds when some are covered. Use a block of 21 px or more.",
+        expert=True,
+        applies_to=_BLOCK_METHODS,
+    )
     feature_size: int = parameter(
         21,
         title="Feature size",
@@ -136,6 +203,7 @@ class TrackParameters(Parameters):
         title="Lowest confidence",
         description="A site that matches less well than this is reported as not visible.",
         expert=True,
+        applies_to={"method": [*_BLOCK_METHODS["method"], *_GRADIENT_METHODS["method"]]},
         ge=0,
         lt=1,
     )
@@ -165,9 +233,17 @@ class TrackParameters(Parameters):
         return size
 
     @model_validator(mode="after")
+    def _corrects_its_own_sites(self) -> Self:
+        if unknown := {each.name for each in self.corrections} - {site.name for site in self.sites}:
+            raise ValueError(f"A correction names “{min(unknown)}”, which is not one of the sites.")
+        return self
+
+    @model_validator(mode="after")
     def _can_match_blocks(self) -> Self:
         if self.method in _BLOCK_METHODS["method"] and self.window_size < self.block_size + 2:
             raise ValueError(f"The search window must be larger than the block. Use at least {self.block_size + 2} px.")
         if self.method in ("block-multiframe", "block-fir") and self.update_frames == 0:
             raise ValueError("The multiframe and FIR updates need an update length of at least 1.")
+        if self.method in _BLOCK_METHODS["method"] and self.sub_blocks and self.block_size < 9:
+            raise ValueError("A block must be at least 9 px to be divided into sub-blocks.")
         return self

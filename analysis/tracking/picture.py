@@ -1,14 +1,18 @@
-"""A frame's brightness, and square patches of it. In a patch, NaN marks what lies outside the picture."""
+"""A frame, and square patches of its brightness. In a patch, NaN marks what lies outside the picture."""
 
 import math
+from functools import cached_property
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.tracking.compiled import compiled
+from analysis.compiled import compiled
 
 Patch = NDArray[np.float32]
+Plane = NDArray[np.uint8]
+
+_SMALLEST_UNIT = 0.6
 
 # Below this variance, in grey levels squared, a patch holds nothing but rounding.
 _FLAT_VARIANCE = 0.05
@@ -17,10 +21,21 @@ _FLAT_VARIANCE = 0.05
 class Picture:
     """One frame, shared by the trackers of all sites."""
 
-    def __init__(self, grey: NDArray[np.uint8]) -> None:
-        self.height: int = grey.shape[0]
-        self.width: int = grey.shape[1]
-        self._levels = [np.require(grey, requirements=["C", "W"])]
+    def __init__(self, grey: Plane, chroma: tuple[Plane, Plane] | None = None) -> None:
+        """`chroma` is U and V at half the size. Without it the picture is grey."""
+        self.height, self.width = grey.shape
+        chroma = chroma or (np.full(((self.height + 1) // 2, (self.width + 1) // 2), 128, np.uint8),) * 2
+        self.planes = (_plain(grey), _plain(chroma[0]), _plain(chroma[1]))
+        self._grey = grey
+
+    @cached_property
+    def _levels(self) -> list[Plane]:
+        return [np.require(self._grey, requirements=["C", "W"])]
+
+    @property
+    def unit(self) -> float:
+        """Pixels to one of a 640 × 480 picture of the same scene."""
+        return max(math.sqrt(self.width * self.height / (640 * 480)), _SMALLEST_UNIT)
 
     def level(self, halvings: int) -> NDArray[np.uint8]:
         """The picture smoothed and halved so many times. The point (x, y) lies at (x, y) / 2**halvings in it."""
@@ -29,11 +44,18 @@ class Picture:
         return self._levels[halvings]
 
     def contains(self, x: float, y: float) -> bool:
-        return -0.5 <= x <= self.width - 0.5 and -0.5 <= y <= self.height - 0.5
+        return bool(-0.5 <= x <= self.width - 0.5 and -0.5 <= y <= self.height - 0.5)
 
     def patch(self, x: float, y: float, size: int) -> Patch:
         """The upright square of an odd `size` about (x, y)."""
         return sample(self._levels[0], complex(x, y), 1 + 0j, size)
+
+
+def _plain(plane: Plane) -> Plane:
+    """Read-only, contiguous and big enough to interpolate in. numba compiles afresh for each other kind of array."""
+    plain = np.ascontiguousarray(plane if min(plane.shape) > 1 else np.pad(plane, (0, 1), mode="edge")).view()
+    plain.flags.writeable = False
+    return plain
 
 
 @compiled

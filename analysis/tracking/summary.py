@@ -1,7 +1,8 @@
-"""A tracking run in figures and in words."""
+"""A tracking run in figures and in words. Every figure leaves out the excluded frames."""
 
 import math
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,32 +10,38 @@ from analysis.plots import site_colours, site_label
 from analysis.result import Table
 from analysis.tracking.parameters import METHOD_TITLES
 
+if TYPE_CHECKING:
+    from analysis.tracking.tracks import Loss
+
 _LOSSES = {
     "no_texture": "there is too little texture to follow there. Place it on a crease, an edge or a pattern.",
-    "left_picture": "it left the picture. Track again from a time when it is back.",
-    "no_match": "nothing nearby looked like it, as when it is covered, blurred or too fast, or the light changes. "
-    "Track again from a time when it is clear.",
+    "left_picture": "it left the picture. If it comes back, place it again there.",
+    "no_match": "nothing looked like it, as when it is covered, blurred or has changed shape. "
+    "If it is clear later, place it again there.",
 }
 
 
-def summarise_sites(table: Table, losses: dict[str, tuple[float, str]]) -> list[dict[str, Any]]:
-    """`losses` gives the time and the reason for each site that was not seen again."""
+def summarise_sites(
+    table: Table, losses: Mapping[str, "Loss"], plain_spots: Collection[tuple[str, float]]
+) -> list[dict[str, Any]]:
+    """`losses` holds the sites that were not seen again, and `plain_spots` the site and time of each poor click."""
     sites = []
     for name, colour in site_colours(table.series_names).items():
-        visible = table.series("visible", name) == 1
-        speeds = table.series("speed", name)
-        speeds = speeds[~np.isnan(speeds)]
-        lost_at_s, lost_because = losses.get(name, (None, None))
+        counted = table.series("excluded", name) == 0
+        visible = table.series("visible", name)[counted] == 1
+        confidence, speeds = table.series("confidence", name)[counted][visible], table.series("speed", name)
+        speeds, loss = speeds[~np.isnan(speeds)], losses.get(name)
         sites.append(
             {
                 "name": name,
                 "label": site_label(name),
                 "colour": colour,
-                "visible_share": float(visible.mean()),
+                "visible_share": float(visible.mean()) if len(visible) else None,
                 "gaps": int(np.count_nonzero(visible[1:] & ~visible[:-1])),
-                "lost_at_s": lost_at_s,
-                "lost_because": lost_because,
-                "mean_confidence": round(float(table.series("confidence", name)[visible].mean()), 3),
+                "lost_at_s": loss.time_s if loss else None,
+                "lost_because": loss.reason if loss else None,
+                "plain_at_s": sorted(time_s for site, time_s in plain_spots if site == name),
+                "mean_confidence": round(float(confidence.mean()), 3) if len(confidence) else None,
                 "mean_speed_px_s": round(float(speeds.mean()), 1) if len(speeds) else None,
                 "peak_speed_px_s": round(float(speeds.max()), 1) if len(speeds) else None,
             }
@@ -42,14 +49,19 @@ def summarise_sites(table: Table, losses: dict[str, tuple[float, str]]) -> list[
     return sites
 
 
-def site_warnings(sites: list[dict[str, Any]]) -> list[str]:
+def track_warnings(summary: dict[str, Any]) -> list[str]:
     warnings = []
-    for site in sites:
-        if site["gaps"]:
-            times = "once" if site["gaps"] == 1 else f"{site['gaps']} times"
+    if moves := summary["camera_moves"]:
+        more = f", and {len(moves) - 1} more time{'s' * (len(moves) > 2)}" if len(moves) > 1 else ""
+        warnings.append(
+            f"The camera moved from {moves[0][0]:.1f} to {moves[0][1]:.1f} s{more}. "
+            "That shows as movement of every site, so exclude it from measures."
+        )
+    for site in summary["sites"]:
+        if site["plain_at_s"]:
             warnings.append(
-                f"“{site['label']}” was missed {times} for up to a second, when nothing in the picture matched it. "
-                "Check in the video that the same spot is followed after each gap."
+                f"“{site['label']}” was placed at {site['plain_at_s'][0]:.2f} s on a spot with little texture, so it "
+                "may slide. Choose the end of a limb, a crease or a pattern."
             )
         if site["lost_because"]:
             warnings.append(f"“{site['label']}” was lost at {site['lost_at_s']:.2f} s: {_LOSSES[site['lost_because']]}")
@@ -57,17 +69,28 @@ def site_warnings(sites: list[dict[str, Any]]) -> list[str]:
 
 
 def track_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    start_s, end_s = summary["start_s"], summary["end_s"]
+    left_out = sum(max(min(end, end_s) - max(start, start_s), 0) for start, end in summary["excluded"])
     return [
         ("Method", METHOD_TITLES[summary["method"]]),
-        ("Time range", f"{summary['start_s']:.2f} to {summary['end_s']:.2f} s"),
-        ("Frames", f"{summary['frames']:,}"),
-        ("Picture", f"{summary['width']} × {summary['height']} px"),
+        (
+            "Time range",
+            f"{start_s:.2f} to {end_s:.2f} s" + (f", of which {left_out:.2f} s is excluded" if left_out else ""),
+        ),
+        ("Frames", f"{summary['frames']:,} of {summary['width']} × {summary['height']} px"),
         *((site["label"], _site_fact(site)) for site in summary["sites"]),
     ]
 
 
 def _site_fact(site: dict[str, Any]) -> str:
+    if site["visible_share"] is None:
+        return "No figures: every frame is excluded"
     # Rounded down, so that 100% means every frame.
-    followed = f"{math.floor(site['visible_share'] * 100 + 1e-9)}% tracked"
-    peak = site["peak_speed_px_s"]
-    return followed if peak is None else f"{followed}, peak\u00a0{peak:,.0f}\u00a0px/s"
+    words = [f"{math.floor(site['visible_share'] * 100 + 1e-9)}% tracked"]
+    if site["gaps"]:
+        words.append(f"{site['gaps']:,} gap{'s' * (site['gaps'] > 1)}")
+    if site["peak_speed_px_s"] is not None:
+        words.append(
+            f"mean speed {site['mean_speed_px_s']:,.1f}\u00a0px/s, peak {site['peak_speed_px_s']:,.0f}\u00a0px/s"
+        )
+    return ", ".join(words)

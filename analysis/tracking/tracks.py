@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.result import Column, Table
 from analysis.signals.kinematics import speed
+from analysis.signals.spans import within
 from analysis.tracking.tracker import Match
 
 Reason = Literal["no_texture", "left_picture", "no_match"]
-
-_NOT_VISIBLE = Match(math.nan, math.nan, 0.0)
+_ABSENT = {"x": math.nan, "y": math.nan, "confidence": 0.0, "angle": math.nan, "scale": math.nan}
 
 
 @dataclass(frozen=True)
@@ -26,42 +27,73 @@ class Loss:
 
 
 class Tracks:
-    """Packed numbers, 20 bytes a site and frame. `losses` holds the sites that were not seen again."""
+    """Packed numbers, 20 bytes a site and frame, from the frame `first` on. A site is absent until it is put.
 
-    def __init__(self, sites: tuple[str, ...], method: str) -> None:
-        self.sites, self.method = sites, method
+    `times_s` are those of the frames known beforehand. `losses` holds the sites that were not seen again.
+    """
+
+    def __init__(self, sites: tuple[str, ...], first: int, times_s: NDArray[np.float64] | None = None) -> None:
+        self.sites, self.first = sites, first
         self.losses: dict[str, Loss] = {}
-        self._frames, self._times_s = array("i"), array("d")
-        self._values = {name: array("f") for name in ("x", "y", "confidence", "angle_deg", "scale")}
+        self._times_s = array("d", b"" if times_s is None else times_s.tobytes())
+        self._values = {name: array("f", [none]) * (len(self) * len(sites)) for name, none in _ABSENT.items()}
 
     def __len__(self) -> int:
-        return len(self._frames)
+        return len(self._times_s)
 
-    def add(self, frame: int, time_s: float, matches: Sequence[Match | None]) -> None:
-        """One frame: a match for each site, or None where it is not visible."""
-        self._frames.append(frame)
-        self._times_s.append(time_s)
-        for name, values in self._values.items():
-            values.extend([getattr(match or _NOT_VISIBLE, name) for match in matches])
+    def reach(self, frame: int, time_s: float) -> None:
+        """Makes room for the frame, if it is the one after the last."""
+        if frame - self.first == len(self):
+            self._times_s.append(time_s)
+            for name, none in _ABSENT.items():
+                self._values[name].extend([none] * len(self.sites))
 
-    def table(self) -> Table:
+    def put(self, site: int, frame: int, match: Match) -> None:
+        row = (frame - self.first) * len(self.sites) + site
+        x, y, confidence, angle, scale = self._values.values()
+        x[row], y[row], confidence[row] = match.x, match.y, match.confidence
+        angle[row], scale[row] = match.angle_deg, match.scale
+
+    def clear(self, site: int, frames: range) -> None:
+        for name, none in _ABSENT.items():
+            self._column(name)[self._rows(site, frames)] = none
+
+    def copy(self, site: int, frames: range, earlier: Table) -> None:
+        """Takes the site's rows from the table of a run with the same sites and frames."""
+        rows = self._rows(site, frames)
+        for name in _ABSENT:
+            if name in earlier:
+                self._column(name)[rows] = earlier[name][rows]
+
+    def table(self, excluded: Sequence[tuple[float, float]] = ()) -> Table:
         """A row for each frame and site. It shares this object's memory, so no frame can be added afterwards."""
         count, times_s = len(self.sites), np.frombuffer(self._times_s, np.float64)
-        x, y, confidence, angle, scale = (np.frombuffer(values, np.float32) for values in self._values.values())
-        speeds = np.empty_like(x)
+        x, y, confidence, angle, scale = map(self._column, _ABSENT)
+        left_out, speeds = within(times_s, excluded), np.empty_like(x)
         for site in range(count):
-            speeds[site::count] = speed(times_s, x[site::count], y[site::count])
+            speeds[site::count] = speed(times_s, np.where(left_out, np.nan, x[site::count]), y[site::count])
+        frames = np.arange(self.first, self.first + len(self), dtype=np.int32)
         columns = [
-            Column("frame", np.repeat(np.frombuffer(self._frames, np.intc), count), "", "Frame number, from 0"),
+            Column("frame", np.repeat(frames, count), "", "Frame number, from 0"),
             Column("time_s", np.repeat(times_s, count), "s", "When the frame is shown", decimals=6),
             Column("site", np.tile(np.arange(count, dtype=np.uint8), len(self)), "", "Site", labels=self.sites),
             Column("x", x, "px", "Distance from the left of the picture", decimals=2),
             Column("y", y, "px", "Distance from the top of the picture", decimals=2),
             Column("visible", (~np.isnan(x)).astype(np.uint8), "", "1 where the site was found, otherwise 0"),
-            Column("confidence", confidence, "", "Correlation with the site's recent appearance, from 0 to 1"),
+            Column("confidence", confidence, "", "How far the position can be trusted, from 0 to 1"),
             Column("speed", speeds, "px/s", "Mean speed from 1/30 s before the frame to 1/30 s after it", decimals=1),
+            Column("excluded", np.repeat(left_out, count).astype(np.uint8), "", "1 where measures leave the frame out"),
         ]
         if not np.isnan(angle).all():
-            columns.append(Column("angle", angle, "°", "Clockwise rotation since the first frame", decimals=2))
-            columns.append(Column("scale", scale, "", "Size relative to the first frame", decimals=4))
+            columns.append(Column("angle", angle, "°", "Clockwise rotation since the site was placed", decimals=2))
+            columns.append(Column("scale", scale, "", "Size relative to when the site was placed", decimals=4))
         return Table("tracks", tuple(columns), key="site")
+
+    def _column(self, name: str) -> NDArray[np.float32]:
+        return np.frombuffer(self._values[name], np.float32)
+
+    def _rows(self, site: int, frames: range) -> slice:
+        low, high = sorted((frames[0], frames[-1]))
+        return np.s_[
+            (low - self.first) * len(self.sites) + site : (high + 1 - self.first) * len(self.sites) : len(self.sites)
+        ]

@@ -21,8 +21,8 @@ def examples() -> list[Example]:
     return [
         _tracking(
             "DEMO-02",
-            "ordinary-movement.mp4",
-            InfantScene(movement="ordinary", seconds=12, seed=4, skin="light"),
+            "passing-arm.mp4",
+            InfantScene(seconds=12, seed=4, skin="light", passing_arm_s=3),
             ["auto"],
         ),
         _tracking("DEMO-02", "isolated-jerks.mp4", InfantScene(movement="jerks", seconds=12, seed=2), ["auto"]),

@@ -48,6 +48,7 @@ class Action(Enum):
     VIEW_THUMBNAIL = Rule("View thumbnail", Role.VIEWER, consent=True, frequent=True)
     PLAY_RECORDING = Rule("Play recording", Role.VIEWER, consent=True, frequent=True)
     EDIT_RECORDING = Rule("Edit recording", Role.RESEARCHER, consent=True)
+    MARK_INTERVAL = Rule("Mark an interval", Role.RESEARCHER, consent=True)
     DISCARD_RECORDING = Rule("Discard an unusable recording", Role.RESEARCHER, consent=True)
     DELETE_RECORDING = Rule("Delete recording", Role.ADMINISTRATOR, consent=True)
     DOWNLOAD_ORIGINAL = Rule("Download original", Role.ADMINISTRATOR, consent=True)
@@ -60,4 +61,5 @@ class Action(Enum):
 
     VIEW_RESULT = Rule("View result", Role.VIEWER, consent=True)
     READ_SIGNALS = Rule("Read signals", Role.VIEWER, consent=True, frequent=True)
+    REVISE_RESULT = Rule("Correct result", Role.RESEARCHER, consent=True)
     DOWNLOAD_RESULT = Rule("Download result", Role.VIEWER, consent=True)

@@ -6,8 +6,9 @@ from typing import Any, Literal, Union, get_args, get_origin
 import pydantic
 from django import forms
 from pydantic.fields import FieldInfo
-from pydantic_core import to_jsonable_python
+from pydantic_core import ErrorDetails, to_jsonable_python
 
+from analysis.export.provenance import presentation
 from analysis.pipeline import Parameters
 
 
@@ -36,7 +37,7 @@ class ParameterForm(forms.Form):
 
     def conditions(self) -> dict[str, Any]:
         """For each field that does not always have an effect, when it has."""
-        extras = {name: _extra(info) for name, info in self._model.model_fields.items()}
+        extras = {name: presentation(info) for name, info in self._model.model_fields.items()}
         return {name: extra["applies_to"] for name, extra in extras.items() if extra["applies_to"]}
 
     def clean(self) -> None:
@@ -48,21 +49,20 @@ class ParameterForm(forms.Form):
         except pydantic.ValidationError as invalid:
             for error in invalid.errors():
                 name = str(error["loc"][0]) if error["loc"] else None
-                missing = error["type"] == "missing" and len(error["loc"]) == 1
-                message = "None are given yet." if missing else error["msg"].removeprefix("Value error, ")
-                self.add_error(name, message.replace("Input should be", "This must be"))
+                self.add_error(name, plain_message(error))
 
     def _is_expert(self, field: forms.BoundField) -> bool:
-        return bool(_extra(self._model.model_fields[field.name])["expert"])
+        return bool(presentation(self._model.model_fields[field.name])["expert"])
 
 
-def _extra(info: FieldInfo) -> dict[str, Any]:
-    assert isinstance(info.json_schema_extra, dict)
-    return info.json_schema_extra
+def plain_message(error: ErrorDetails) -> str:
+    if error["type"] == "missing":
+        return "None are given yet." if len(error["loc"]) == 1 else f"One lacks its {error['loc'][-1]}."
+    return error["msg"].removeprefix("Value error, ").replace("Input should be", "This must be")
 
 
 def _form_field(info: FieldInfo) -> forms.Field:
-    extra, kind = _extra(info), info.annotation
+    extra, kind = presentation(info), info.annotation
     if get_origin(kind) in (Union, UnionType):
         kind = next(member for member in get_args(kind) if member is not NoneType)
     common: dict[str, Any] = {

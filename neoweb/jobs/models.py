@@ -49,6 +49,12 @@ class Job(Guarded):
     started_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
 
+    # A reviewer's changes to a result make a new job, and so a new version beside the old.
+    revises = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+    first_version = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+    version = models.PositiveIntegerField(default=1)
+    changes = models.JSONField(default=list, help_text="What differs from the version it revises, in words.")
+
     objects = JobQuerySet.as_manager()
 
     class Meta:
@@ -63,6 +69,16 @@ class Job(Guarded):
     @property
     def title(self) -> str:
         return "Preparation" if self.kind == INGEST else get_pipeline(self.kind).title
+
+    @property
+    def name(self) -> str:
+        name = f"{self.title} {self.first_version_id or self.pk}"
+        return name if self.version == 1 else f"{name}, version {self.version}"
+
+    def versions(self) -> JobQuerySet:
+        """This job and the other versions of its result, newest first."""
+        first = self.first_version_id or self.pk
+        return Job.objects.filter(models.Q(pk=first) | models.Q(first_version=first))
 
     @property
     def variant(self) -> str:

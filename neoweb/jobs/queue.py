@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from kombu.exceptions import KombuError
 
+from analysis.registry import get_pipeline
 from neoweb.accounts.models import User
 from neoweb.celery import app
 from neoweb.jobs.models import INGEST, Job
@@ -16,10 +17,22 @@ TASK = "neoweb.run_job"
 logger = logging.getLogger(__name__)
 
 
-def queue_job(recording: Recording, user: User, kind: str, parameters: dict[str, Any]) -> Job:
-    job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters)
+def queue_job(recording: Recording, user: User, kind: str, parameters: dict[str, Any], **lineage: Any) -> Job:
+    """An analysis that can leave out stretches of time is given those that the recording has marked now."""
+    if kind != INGEST and "excluded" in get_pipeline(kind).parameters.model_fields:
+        spans = [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]
+        parameters = {**parameters, "excluded": spans}
+    job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters, **lineage)
     transaction.on_commit(partial(send, job.pk), robust=True)
     return job
+
+
+def queue_version(revised: Job, user: User, parameters: dict[str, Any], changes: list[str]) -> Job:
+    with transaction.atomic():
+        # Holding the first version's row gives two reviewers who save together different numbers.
+        first = Job.objects.select_for_update().get(pk=revised.first_version_id or revised.pk)
+        lineage = {"revises": revised, "first_version": first, "version": first.versions().count() + 1}
+        return queue_job(revised.recording, user, revised.kind, parameters, changes=changes, **lineage)
 
 
 def queue_preparation(recording: Recording, user: User) -> Job:

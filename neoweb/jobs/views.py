@@ -14,7 +14,7 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.forms import ParameterForm
 from neoweb.jobs.models import INGEST, Job, JobStatus
-from neoweb.jobs.queue import queue_job, queue_preparation
+from neoweb.jobs.queue import queue_job, queue_preparation, queue_version
 from neoweb.pages.forms import posted
 from neoweb.pages.lists import list_page, query_text
 from neoweb.recordings.models import Recording
@@ -33,7 +33,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
 
 
 def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpResponse:
-    """The form of a pipeline. `?like=` starts it from the parameters of an earlier job on the same recording."""
+    """The form of a pipeline. `?like=` starts it from the parameters of an earlier job, less its corrections."""
     recording = admit(request, Action.START_JOB, Recording, recording_id)
     if kind not in MODULES:
         raise Http404
@@ -83,6 +83,8 @@ def job_again(request: HttpRequest, job_id: int) -> HttpResponse:
     job = admit(request, Action.START_JOB, Job, job_id)
     if job.kind == INGEST:
         return redirect(queue_preparation(job.recording, user_of(request)))
+    if job.revises:
+        return redirect(queue_version(job.revises, user_of(request), job.parameters, job.changes))
     return redirect(start_job(request, job.recording, job.kind, job.parameters))
 
 
@@ -98,4 +100,4 @@ def _earlier_parameters(request: HttpRequest, recording: Recording, kind: str) -
     if not (like.isascii() and like.isdigit() and len(like) < 19):
         return None
     job = admit(request, Action.VIEW_JOB, recording.jobs.filter(kind=kind), int(like))
-    return dict(job.parameters)
+    return {name: value for name, value in job.parameters.items() if name != "corrections"}

@@ -7,7 +7,7 @@ from django import forms
 from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.forms.renderers import TemplatesSetting
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, JsonResponse, QueryDict
 
 from neoweb.audit.log import note_change
 from neoweb.door.actions import Action
@@ -66,3 +66,13 @@ def save_form(
         form.add_error(None, "The same record was saved a moment ago. Look for it in the list.")
         return None
     return record
+
+
+def refusal_as_json(form: forms.BaseForm) -> JsonResponse:
+    """The errors of a form that a script sent, as one message."""
+    named = [
+        f"{form[name].label}: {error}" if name in form.fields else str(error)
+        for name, errors in form.errors.items()
+        for error in errors
+    ]
+    return JsonResponse({"error": " ".join(named)}, status=400)

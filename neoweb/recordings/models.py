@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from analysis.media.frame_table import FrameTable
+from analysis.signals.spans import merge
 from neoweb.door.guarded import Guarded
 from neoweb.studies.models import Patient
 
@@ -61,6 +62,9 @@ class Recording(Guarded):
     def postmenstrual_days(self) -> int | None:
         return self.patient.postmenstrual_days(self.recorded_on) if self.recorded_on else None
 
+    def excluded_spans(self) -> list[tuple[float, float]]:
+        return merge((each.start_s, each.end_s) for each in self.intervals.all() if each.is_excluded)
+
     def frame_table(self) -> FrameTable:
         return FrameTable.from_bytes(bytes(self.stored_frames.data))
 
@@ -73,6 +77,31 @@ class StoredFrames(models.Model):
 
     def __str__(self) -> str:
         return f"Frames of recording {self.pk}"
+
+
+class Interval(Guarded):
+    """A stretch of a recording that a reviewer has labelled. It holds its start but not its end."""
+
+    STUDY_PATH = "recording__patient__study"
+    PATIENT_PATH = "recording__patient"
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="intervals")
+    label = models.CharField(max_length=60)
+    start_s = models.FloatField()
+    end_s = models.FloatField()
+    marked_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    marked_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["start_s", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.start_s:.2f} to {self.end_s:.2f} s"
+
+    @property
+    def is_excluded(self) -> bool:
+        """Also for a label that gives its reason, such as "Exclude: patting"."""
+        return self.label.lower().startswith("exclude")
 
 
 class Upload(Guarded):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from neoweb.recordings.views import files, recordings, uploads
+from neoweb.recordings.views import files, intervals, recordings, uploads
 
 urlpatterns = [
     path("patients/<int:patient_id>/uploads/", uploads.upload_create, name="upload-create"),
@@ -13,4 +13,7 @@ urlpatterns = [
     path("recordings/<int:recording_id>/thumbnail.jpg", files.thumbnail, name="recording-thumbnail"),
     path("recordings/<int:recording_id>/frames", files.frames, name="recording-frames"),
     path("recordings/<int:recording_id>/original", files.original, name="recording-original"),
+    path("recordings/<int:recording_id>/intervals/", intervals.interval_create, name="interval-create"),
+    path("recordings/<int:recording_id>/intervals.csv", intervals.intervals_csv, name="intervals-csv"),
+    path("intervals/<int:interval_id>/delete/", intervals.interval_delete, name="interval-delete"),
 ]

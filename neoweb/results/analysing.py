@@ -5,19 +5,20 @@ from dataclasses import asdict
 from pathlib import Path
 
 from analysis.export.provenance import code_version
-from analysis.pipeline import Figure, Parameters, Progress, Source
+from analysis.pipeline import Earlier, Figure, Parameters, Progress, Source
 from analysis.registry import get_pipeline
-from analysis.result import Result
+from analysis.result import Episode, Result
 from neoweb.jobs.models import Job
 from neoweb.results.models import StoredResult
-from neoweb.results.tables import store_table
+from neoweb.results.tables import load_table, store_table
 
 
 def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[], None]:
     """Does the work, and returns the function that stores it."""
     pipeline = get_pipeline(job.kind)
     parameters = pipeline.parameters.model_validate(job.parameters)
-    source = Source(Path(job.recording.original.path), frames=job.recording.frame_table())
+    earlier = load_result(job.revises.result) if job.revises else None
+    source = Source(Path(job.recording.original.path), frames=job.recording.frame_table(), earlier=earlier)
     result = pipeline.run([source], parameters, scratch, progress)
     figures = pipeline.figures(result)
     return lambda: store_result(job, parameters, result, figures)
@@ -37,3 +38,9 @@ def store_result(job: Job, parameters: Parameters, result: Result, figures: list
         store_table(stored, table)
     for figure in figures:
         stored.figures.create(name=figure.name, title=figure.title, spec=figure.spec)
+
+
+def load_result(stored: StoredResult) -> Earlier:
+    parameters = get_pipeline(stored.job.kind).parameters.model_validate(stored.parameters)
+    tables, episodes = map(load_table, stored.tables.all()), (Episode(**each) for each in stored.episodes)
+    return Earlier(parameters, Result(stored.summary, tuple(tables), tuple(episodes), tuple(stored.warnings)))

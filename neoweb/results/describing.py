@@ -5,6 +5,7 @@ from django.utils.formats import date_format
 
 from analysis.export.provenance import describe_parameters
 from analysis.registry import get_pipeline
+from neoweb.jobs.models import Job
 from neoweb.results.models import StoredResult
 
 
@@ -21,6 +22,17 @@ def provenance_of(result: StoredResult) -> list[tuple[str, str]]:
             "Run",
             f"{date_format(timezone.localtime(result.created_at), 'DATETIME_FORMAT')} by {result.job.requested_by}",
         ),
+        *((f"Version {job.version}", f"{job.requested_by}: {'; '.join(job.changes)}") for job in _ancestry(result.job)),
         ("NeoWeb version", result.code_version),
         ("Input SHA-256", result.input_sha256),
     ]
+
+
+def _ancestry(job: Job) -> list[Job]:
+    """The revisions that led to this one, oldest first."""
+    versions = {each.pk: each for each in job.versions().select_related("requested_by").defer("parameters")}
+    line = []
+    while job.revises_id:
+        line.append(job)
+        job = versions[job.revises_id]
+    return line[::-1]

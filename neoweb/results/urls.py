@@ -1,6 +1,6 @@
 from django.urls import path
 
-from neoweb.results.views import downloads, review, signals
+from neoweb.results.views import downloads, review, signals, versions
 
 urlpatterns = [
     path("results/<int:result_id>/", review.result_detail, name="result"),
@@ -8,4 +8,6 @@ urlpatterns = [
     path("results/<int:result_id>/<slug:table>.csv", downloads.table_csv, name="result-csv"),
     path("results/<int:result_id>/tables/<slug:table>/detail", signals.detail, name="result-detail"),
     path("results/<int:result_id>/tables/<slug:table>/rows", signals.rows, name="result-rows"),
+    path("results/<int:result_id>/tables/<slug:table>/frequencies", signals.frequencies, name="result-frequencies"),
+    path("results/<int:result_id>/revise/", versions.revise, name="result-revise"),
 ]

@@ -44,3 +44,32 @@ export function shortcuts(actions) {
     action(event);
   });
 }
+
+/** POSTs the fields with the form's token. Resolves to the answer, or to null once the form shows why not. */
+export async function post(form, fields = {}, url = form.action) {
+  const [body, error] = [new FormData(form), form.querySelector(".error")];
+  for (const [name, value] of Object.entries(fields)) body.set(name, value);
+  error.textContent = "";
+  try {
+    const response = await fetch(url, { method: "POST", body });
+    if (!response.headers.get("Content-Type").includes("json")) {
+      error.textContent = "The server refused this. If you have been signed out, sign in in another tab and try again.";
+      return null;
+    }
+    const answer = await response.json();
+    error.textContent = answer.error ?? "";
+    return response.ok ? answer : null;
+  } catch {
+    error.textContent = "The server cannot be reached. Nothing is lost: try again.";
+    return null;
+  }
+}
+
+/** Makes a link of a list run `action` instead. */
+export function linkTo(link, text, action) {
+  link.textContent = text;
+  link.onclick = (event) => {
+    event.preventDefault();
+    action();
+  };
+}

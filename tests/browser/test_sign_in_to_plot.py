@@ -70,6 +70,7 @@ def test_a_researcher_goes_from_sign_in_to_plot(site, new_page, tmp_path):
     assert is_marked(page, *SCENE.truth()["right_hand"][30, :2])
 
     with page.expect_download() as download:
+        page.get_by_text("Download").click()
         follow(page, "Tracks (CSV)")
     with download.value.path().open() as file:
         found = [(row["x"], row["y"]) for row in csv.DictReader(file) if row["site"] == "right_hand"]
@@ -86,7 +87,8 @@ def is_marked(page, x, y):
     """Whether the overlay has a ring about this point of the picture."""
     script = """([x, y]) => {
         const canvas = document.querySelector(".stage canvas"), box = canvas.getBoundingClientRect();
-        const painted = ([dx, dy]) => canvas.getContext("2d").getImageData(x - box.x + dx, y - box.y + dy, 1, 1).data[3];
+        const context = canvas.getContext("2d");
+        const painted = ([dx, dy]) => context.getImageData(x - box.x + dx, y - box.y + dy, 1, 1).data[3];
         return [[8, 0], [-8, 0], [0, 8], [0, -8]].every(painted);
     }"""
     return page.evaluate(script, on_screen(page, x, y))

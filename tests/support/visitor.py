@@ -66,5 +66,5 @@ def start_and_wait(page):
 
 
 def wait_for_result(page):
-    page.locator(".plot-cursor").first.wait_for(state="attached", timeout=WAIT_MS)
+    page.locator("body[data-ready]").wait_for(timeout=WAIT_MS)
     wait_for_video(page)

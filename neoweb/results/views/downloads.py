@@ -33,7 +33,7 @@ def report(request: HttpRequest, result_id: int) -> HttpResponse:
     """Holds no picture, date of birth or file name: it is made to be passed on."""
     result = admit(request, Action.DOWNLOAD_RESULT, StoredResult, result_id)
     page = render_report(
-        title=f"{result.job.title}: {result.job.recording.patient.code}, result {result.pk}",
+        title=f"{result.job.recording.patient.code}: {result.job.name}",
         facts=facts_of(result),
         warnings=result.warnings,
         figures=[Figure(figure.name, figure.title, figure.spec) for figure in result.figures.all()],

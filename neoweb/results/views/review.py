@@ -1,22 +1,59 @@
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from neoweb.door.actions import Action
-from neoweb.door.gate import admit
+from neoweb.door.gate import admit, admit_all
+from neoweb.jobs.models import JobStatus
+from neoweb.recordings.views.intervals import intervals_of
 from neoweb.results.describing import facts_of, provenance_of
 from neoweb.results.models import StoredResult
+from neoweb.results.tables import load_table
+
+MAX_COMPARED = 4
+MAX_LISTED_ROWS = 20_000
 
 
 @require_safe
 def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
+    """`?compare=` names other results of the same kind and recording, to be drawn with this one."""
     result = admit(request, Action.VIEW_RESULT, StoredResult, result_id)
+    job, recording = result.job, result.job.recording
+    others = admit_all(request, Action.LIST_JOBS, recording.jobs.filter(kind=job.kind, status=JobStatus.SUCCEEDED))
+    others = others.exclude(pk=job.pk)
+    chosen = [other.pk for other in others if str(other.pk) in request.GET.getlist("compare")][:MAX_COMPARED]
+    versions = list(job.versions().select_related("requested_by", "revises"))
     context = {
         "result": result,
-        "job": result.job,
-        "recording": result.job.recording,
+        "job": job,
+        "recording": recording,
         "facts": facts_of(result),
         "provenance": provenance_of(result),
+        "others": others,
+        "chosen": chosen,
+        "most_compared": MAX_COMPARED,
+        "versions": versions,
+        "newer": next((each for each in versions if each.pk > job.pk and each.status == JobStatus.SUCCEEDED), None),
+        "shown": {**_for_scripts(result), "lists": _lists(result)},
+        "compared": [_for_scripts(admit(request, Action.VIEW_RESULT, StoredResult, pk)) for pk in chosen],
+        "marked": intervals_of(recording),
+    }
+    return render(request, f"results/{job.kind}.html", context)
+
+
+def _for_scripts(result: StoredResult) -> dict[str, Any]:
+    return {
+        "name": result.job.name,
+        "variant": result.job.variant,
+        "url": result.get_absolute_url(),
+        "summary": result.summary,
         "figures": list(result.figures.values("name", "title", "spec")),
     }
-    return render(request, f"results/{result.job.kind}.html", context)
+
+
+def _lists(result: StoredResult) -> dict[str, list[dict[str, Any]]]:
+    """The tables of stretches, which the timeline shows. Signals are fetched as they are needed."""
+    tables = [each for each in result.tables.all() if any(column["name"] == "start_s" for column in each.columns)]
+    return {each.name: load_table(each).rows(slice(MAX_LISTED_ROWS)).records() for each in tables}

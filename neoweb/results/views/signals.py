@@ -1,5 +1,6 @@
 """The numbers that the review page fetches as the user plays and zooms."""
 
+import math
 from typing import Any
 
 from django import forms
@@ -8,6 +9,8 @@ from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
+from analysis.errors import InputError
+from analysis.frequency_plots import frequency_views
 from analysis.plots import json_values
 from analysis.result import Table
 from analysis.signals.reduction import min_max
@@ -29,7 +32,7 @@ class SpanForm(forms.Form):
 @require_safe
 def detail(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
     """For plots: each series of `?columns=` from `?start=` to `?end=`, reduced so that no spike is lost."""
-    found, columns = _load(request, result_id, table)
+    found, columns = _load(request, admit(request, Action.READ_SIGNALS, StoredResult, result_id), table)
     answer: dict[str, Any] = {}
     for name in found.series_names or ("",):
         times, answer[name] = found.series("time_s", name), {}
@@ -42,7 +45,8 @@ def detail(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
 @require_safe
 def rows(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
     """For drawing on the video: every value of a short span."""
-    found, columns = _load(request, result_id, table, MAX_ROWS_SPAN_S)
+    result = admit(request, Action.READ_SIGNALS, StoredResult, result_id)
+    found, columns = _load(request, result, table, MAX_ROWS_SPAN_S)
     return JsonResponse(
         {
             name: {each: json_values(found.series(each, name), found.column(each).decimals) for each in columns}
@@ -51,9 +55,24 @@ def rows(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
     )
 
 
-def _load(request: HttpRequest, result_id: int, table: str, most_s: float = float("inf")) -> tuple[Table, list[str]]:
-    stored = get_object_or_404(admit(request, Action.READ_SIGNALS, StoredResult, result_id).tables, name=table)
-    form = SpanForm(request.GET)
+@require_safe
+def frequencies(request: HttpRequest, result_id: int, table: str) -> JsonResponse:
+    """The spectrum and Stockwell map of `?series=` in the first of the columns, or why there is none."""
+    result = admit(request, Action.READ_SIGNALS, StoredResult, result_id)
+    found, (column, *_) = _load(request, result, table)
+    series = request.GET.get("series", "")
+    if series not in (found.series_names or ("",)):
+        raise BadRequest("no such series")
+    times, values = found.series("time_s", series), found.series(column, series)
+    try:
+        views = frequency_views(times, values, found.column(column).unit, result.job.recording.excluded_spans())
+    except InputError as absent:
+        return JsonResponse({"note": str(absent)})
+    return JsonResponse(views)
+
+
+def _load(request: HttpRequest, result: StoredResult, table: str, most_s: float = math.inf) -> tuple[Table, list[str]]:
+    stored, form = get_object_or_404(result.tables, name=table), SpanForm(request.GET)
     if not form.is_valid():
         raise BadRequest("start, end and columns are needed")
     start, end, columns = form.cleaned_data["start"], form.cleaned_data["end"], form.cleaned_data["columns"].split(",")

@@ -1,48 +1,32 @@
-// A Plotly figure against time, tied to the player: its cursor follows the video, a click seeks, a zoom fetches detail.
+// A figure against time, tied to the player: its cursor follows the video, a click seeks, and a zoom fetches detail.
+// It fires "range" when the time in view changes.
 
-import { fetchData, token } from "../dom.js";
+import { fetchData } from "../dom.js";
+import { draw, onClickAtX, plotArea } from "./plotting.js";
 
-const CONFIG = {
-  responsive: true,
-  displaylogo: false,
-  showTips: false,
-  showSendToCloud: false,
-  doubleClick: "reset",
-  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-};
+const SHADE = { type: "rect", yref: "paper", y0: 0, y1: 1, line: { width: 0 }, fillcolor: "rgba(128,128,128,0.22)" };
 
-/** The page's colours, as a Plotly template. */
-export function theme() {
-  const axis = { gridcolor: token("line"), linecolor: token("edge"), zerolinecolor: token("line"), automargin: true };
-  const layout = {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: token("text") },
-    paper_bgcolor: token("card"),
-    plot_bgcolor: token("card"),
-    hoverlabel: { bgcolor: token("card"), bordercolor: token("edge"), font: { color: token("text") } },
-    modebar: { bgcolor: token("card"), color: token("soft"), activecolor: token("accent") },
-    xaxis: axis,
-    yaxis: axis,
-  };
-  return { layout };
-}
-
-export class TimePlot {
-  static async open(container, spec, player, resultUrl) {
+export class TimePlot extends EventTarget {
+  /** A trace that shows a signal has `meta`: its table, column and series, and the `url` of its result. */
+  static async open(container, spec, player, offsetOf = () => 0) {
     const graph = container.appendChild(document.createElement("div"));
-    const overviews = spec.data.map(({ x, y }) => ({ x, y }));
-    await Plotly.newPlot(graph, spec.data, { ...spec.layout, height: undefined, template: theme() }, CONFIG);
-    return new TimePlot(container, graph, overviews, player, resultUrl);
+    const signals = spec.data.flatMap(({ x, y, meta }, index) => (meta ? [{ ...meta, index, overview: { x, y } }] : []));
+    for (const signal of signals) spec.data[signal.index].y = lowered(signal.overview.y, offsetOf(signal));
+    await draw(graph, spec);
+    return new TimePlot({ container, graph, signals, player, offsetOf });
   }
 
-  constructor(container, graph, overviews, player, resultUrl) {
-    Object.assign(this, { graph, overviews, player, resultUrl });
-    this.cursor = container.appendChild(Object.assign(document.createElement("div"), { className: "plot-cursor" }));
+  constructor(parts) {
+    super();
+    Object.assign(this, parts);
+    const ends = this.signals.map(({ overview: { x } }) => [x[0], x.at(-1)]);
+    this.whole = [Math.min(...ends.map(([first]) => first)), Math.max(...ends.map(([, last]) => last))];
+    this.cursor = this.container.appendChild(Object.assign(document.createElement("div"), { className: "plot-cursor" }));
     this.fetched = this.range.join();
-    player.addEventListener("frame", () => this.#follow());
-    document.addEventListener("themechange", () => Plotly.relayout(graph, { template: theme() }));
-    graph.on("plotly_afterplot", () => this.#placeCursor());
-    graph.on("plotly_relayout", () => this.#fetchDetail());
-    graph.addEventListener("click", (event) => this.#seek(event));
+    this.player.addEventListener("frame", () => this.#follow());
+    this.graph.on("plotly_afterplot", () => this.#placeCursor());
+    this.graph.on("plotly_relayout", () => this.#fetchDetail());
+    onClickAtX(this.graph, (seconds) => this.player.seekTime(seconds));
     this.#placeCursor();
   }
 
@@ -50,13 +34,21 @@ export class TimePlot {
     return this.graph.layout.xaxis.range;
   }
 
-  /** The plotting area in pixels. Plotly has no public way to it once margins adapt to their labels. */
-  get #area() {
-    return this.graph._fullLayout._size;
+  /** Greys out these [start, end] spans, and no others. */
+  shade(spans) {
+    const drawn = (this.graph.layout.shapes ?? []).map(({ x0, x1 }) => [x0, x1]);
+    if (String(drawn) !== String(spans)) Plotly.relayout(this.graph, { shapes: spans.map(([x0, x1]) => ({ ...SHADE, x0, x1 })) });
+  }
+
+  /** Draws the signals again, as after `offsetOf` has changed its answers. */
+  redraw(layout = {}) {
+    const lines = this.signals.map((signal) => splice(signal.overview, signal.detail));
+    const y = lines.map((line, index) => lowered(line.y, this.offsetOf(this.signals[index])));
+    return Plotly.update(this.graph, { x: lines.map(({ x }) => x), y }, layout, this.signals.map(({ index }) => index));
   }
 
   #placeCursor() {
-    const [{ l, t, w, h }, [start, end]] = [this.#area, this.range];
+    const [{ l, t, w, h }, [start, end]] = [plotArea(this.graph), this.range];
     const share = (this.player.time - start) / (end - start);
     this.cursor.hidden = share < -0.001 || share > 1.001;
     Object.assign(this.cursor.style, { top: `${t}px`, height: `${h}px`, translate: `${l + share * w}px` });
@@ -64,41 +56,35 @@ export class TimePlot {
 
   /** When the video leaves a zoomed view, the view turns the page. */
   #follow() {
-    const [[start, end], { time }] = [this.range, this.player];
-    const [first, last] = this.#whole;
-    if ((time < start || time > end) && time >= first && time <= last) {
+    const [[start, end], [first, last], { time }] = [this.range, this.whole, this.player];
+    if ((time < start - 1e-5 || time > end + 1e-5) && time >= first && time <= last) {
       const from = time - (end - start) * (time > end ? 0.1 : 0.9);
       Plotly.relayout(this.graph, { "xaxis.range": [from, from + end - start] });
     }
     this.#placeCursor();
   }
 
-  get #whole() {
-    return [Math.min(...this.overviews.map(({ x }) => x[0])), Math.max(...this.overviews.map(({ x }) => x.at(-1)))];
-  }
-
-  #seek({ clientX, clientY }) {
-    const [box, { l, t, w, h }, [start, end]] = [this.graph.getBoundingClientRect(), this.#area, this.range];
-    const [across, down] = [(clientX - box.left - l) / w, (clientY - box.top - t) / h];
-    if (across >= 0 && across <= 1 && down >= 0 && down <= 1) this.player.seekTime(start + across * (end - start));
-  }
-
   async #fetchDetail() {
     const [start, end] = this.range;
     if (this.fetched === this.range.join()) return;
     this.fetched = this.range.join();
+    this.dispatchEvent(new Event("range"));
     this.request?.abort();
     const { signal } = (this.request = new AbortController());
-    const [first, last] = this.#whole;
-    const traces = this.graph.data;
-    const zoomed = start > first || end < last;
-    const query = { start, end, columns: [...new Set(traces.map(({ meta }) => meta.column))] };
-    const detail = zoomed && (await fetchData(`${this.resultUrl}tables/${traces[0].meta.table}/detail`, query, { signal }));
-    if (signal.aborted || (zoomed && !detail)) return;
-    const lines = traces.map(({ meta }, index) => splice(this.overviews[index], detail && detail[meta.series ?? ""][meta.column]));
-    Plotly.restyle(this.graph, { x: lines.map(({ x }) => x), y: lines.map(({ y }) => y) });
+    // The overview has enough points for a view of half its length.
+    const zoomed = end - start < (this.whole[1] - this.whole[0]) / 2;
+    const sources = Map.groupBy(this.signals, ({ url, table }) => `${url}tables/${table}/detail`);
+    const fetchOne = async ([url, signals]) => {
+      const columns = [...new Set(signals.map(({ column }) => column))];
+      const detail = zoomed && (await fetchData(url, { start, end, columns }, { signal }));
+      if (!signal.aborted) for (const each of signals) each.detail = detail && detail[each.series ?? ""][each.column];
+    };
+    await Promise.all([...sources].map(fetchOne));
+    if (!signal.aborted) await this.redraw();
   }
 }
+
+const lowered = (values, offset) => (offset ? values.map((value) => (value === null ? null : value - offset)) : values);
 
 /** The overview with the detail set into it, so that a pan shows something at once. */
 function splice(overview, detail) {

@@ -20,6 +20,7 @@ export function drawSite(context, stage, { x, y, name, colour }, { radius = 8, d
   context.setLineDash(dashed ? [2, 6] : []);
   stroke(context, colour, 2.5);
   context.setLineDash([]);
+  if (!name) return;
   context.font = `500 12px ${getComputedStyle(document.body).fontFamily}`;
   const text = siteLabel(name);
   const width = context.measureText(text).width + 10;

@@ -1,29 +1,80 @@
 // The result page of limb tracking.
 
-import { embedded } from "../dom.js";
+import { embedded, shortcuts } from "../dom.js";
 import { Player } from "../player/player.js";
-import { TimePlot } from "../review/time-plot.js";
+import { connectFrequencies } from "../review/frequencies.js";
+import { openReview } from "../review/page.js";
+import { Corrections } from "./corrections.js";
 import { drawSite, drawTrail } from "./drawing.js";
 import { Positions } from "./positions.js";
+import { centring, overlaid } from "./signals.js";
 
 const TRAIL_S = 1;
+const SURE = 0.8;
+const DOUBTS = {
+  hidden: { tone: "bad", text: "not seen", isStop: true },
+  unsure: { tone: "warning", text: "unsure", isStop: true },
+  camera: { tone: "warning", text: "moved", isStop: true },
+  marked_hidden: { tone: "soft" },
+};
+const SIGNALS = { x: "X", y: "Y", speed: "speed", angle: "angle", scale: "scale" };
 
-const summary = embedded("summary");
-const { url } = document.getElementById("review").dataset;
+const [result, compared] = [embedded("result"), embedded("compared")];
+const { sites } = result.summary;
+const [centre, trails] = [document.getElementById("centre"), document.getElementById("trails")];
 const player = await Player.open();
-const positions = new Positions(url, player.frames, () => player.stage.draw());
+const positionsOf = ({ url }) => new Positions(url, player.frames, () => player.dispatchEvent(new Event("frame")) && player.stage.draw());
+const [positions, ...othersPositions] = [result, ...compared].map(positionsOf);
+
+function lane(site) {
+  const stretches = result.lists.doubts
+    .filter((doubt) => doubt.site === site.name)
+    .map(({ start_s, end_s, reason }) => ({
+      ...DOUBTS[reason],
+      start: start_s,
+      end: end_s,
+      text: `${site.label} ${DOUBTS[reason].text}`,
+      onJump: () => site.name && corrections.choose(site),
+    }));
+  return { ...site, stretches };
+}
+
+const spec = overlaid(result, compared);
+const { offsetOf, titles } = centring(spec, centre);
+for (const [axis, text] of titles()) spec.layout[axis].title.text = text;
+const lanes = [...sites, ...(result.summary.camera_moves.length ? [{ name: "", label: "Camera" }] : [])].map(lane);
+const noun = (count) => (count ? `${count} doubtful stretch${count > 1 ? "es" : ""}` : "No doubtful stretches");
+const review = await openReview(result, player, { spec, offsetOf, lanes, noun });
+const corrections = new Corrections(review, result.summary, positions);
 
 player.stage.layers.push((context, stage) => {
-  positions.prepare(player.time);
   const first = player.frames.at(player.time - TRAIL_S);
-  for (const site of summary.sites) {
-    const trail = Array.from({ length: player.frame - first + 1 }, (_, index) => positions.at(site.name, first + index));
-    drawTrail(context, stage, trail, site.colour);
-    if (trail.at(-1)) drawSite(context, stage, { ...site, ...trail.at(-1) });
+  compared.forEach(({ summary }, index) => {
+    for (const { name, colour } of summary.sites) {
+      const place = othersPositions[index].at(name, player.frame);
+      if (place) drawSite(context, stage, { ...place, colour }, { radius: 3 });
+    }
+  });
+  positions.prepare(player.time);
+  for (const site of sites) {
+    const trail = () => Array.from({ length: player.frame - first + 1 }, (_, index) => positions.at(site.name, first + index));
+    if (trails.checked) drawTrail(context, stage, trail(), site.colour);
+    const place = corrections.place(site);
+    if (place) drawSite(context, stage, { ...site, ...place }, { dashed: place.isStale || place.confidence < SURE });
   }
 });
-player.seekTime(summary.start_s);
+player.stage.draw();
 
-for (const { name, spec } of embedded("figures")) {
-  await TimePlot.open(document.querySelector(`[data-figure="${name}"]`), spec, player, url);
-}
+trails.onchange = () => player.stage.draw();
+shortcuts({ t: () => trails.click() });
+centre.onchange = () => {
+  const ranges = { "yaxis.autorange": true, "yaxis2.autorange": "reversed" };
+  review.plot.redraw({ ...ranges, ...Object.fromEntries(titles().map(([axis, text]) => [`${axis}.title.text`, text])) });
+};
+
+// The site that moves most comes first, as it is the likeliest to be asked about.
+const bySpeed = sites.toSorted((a, b) => b.mean_speed_px_s - a.mean_speed_px_s);
+const own = review.plot.signals.filter(({ url }) => url === result.url);
+const choicesFor = ({ name, label }) => own.filter(({ series }) => series === name).map((signal) => ({ ...signal, label: `${label}: ${SIGNALS[signal.column]}` }));
+connectFrequencies(bySpeed.flatMap(choicesFor), review);
+document.body.dataset.ready = "";

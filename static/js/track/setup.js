@@ -3,6 +3,7 @@
 import { embedded, fromTemplate } from "../dom.js";
 import { Player } from "../player/player.js";
 import { drawSite, siteLabel } from "./drawing.js";
+import { hasTexture } from "./texture.js";
 
 const form = document.getElementById("parameters");
 const panel = document.getElementById("sites");
@@ -12,6 +13,7 @@ const sites = [];
 
 const isPlaced = (site) => Number.isFinite(site.x) && Number.isFinite(site.y);
 const chosen = () => sites.find((site) => site.radio.checked);
+const isHere = (site) => isPlaced(site) && site.frame === player.frame;
 const startFrame = () => player.frames.at(Number(form.elements.start_s.value) + 1e-6);
 
 function addSite(name) {
@@ -21,9 +23,11 @@ function addSite(name) {
   row.style.setProperty("--colour", site.colour);
   row.querySelector("[data-name]").textContent = siteLabel(name);
   site.radio.onchange = update;
+  row.querySelector("[data-go]").onclick = () => player.step(site.frame - player.wanted);
   for (const input of row.querySelectorAll("[data-axis]")) {
     input.ariaLabel = `${input.dataset.axis} of ${siteLabel(name)}`;
     input.oninput = () => {
+      site.frame ??= player.frame;
       site[input.dataset.axis] = input.valueAsNumber;
       update();
     };
@@ -45,7 +49,9 @@ function removeSite(site) {
   update();
 }
 
-function place(site, point) {
+function place(site, point, frame = player.frame) {
+  site.frame = isPlaced(point) ? frame : undefined;
+  site.isPlain = isHere({ ...point, frame }) && !player.video.seeking && player.video.readyState > 1 && !hasTexture(player, point);
   for (const input of site.row.querySelectorAll("[data-axis]")) {
     const value = Math.round(point[input.dataset.axis] * 10) / 10;
     site[input.dataset.axis] = value;
@@ -60,33 +66,33 @@ function chooseNext(after) {
   update();
 }
 
-function prompt() {
-  if (sites.some(isPlaced) && player.frame !== startFrame()) return `The sites are on frame ${startFrame()}. Click the picture to go back to it.`;
-  return chosen() ? `Click the picture to place “${siteLabel(chosen().name)}”, or choose another site.` : "All sites are placed.";
-}
-
 function update() {
   const placed = sites.filter(isPlaced);
-  form.elements.sites.value = JSON.stringify(placed.map(({ name, x, y }) => ({ name, x, y })));
-  panel.querySelector("[data-prompt]").textContent = prompt();
+  const timeOf = ({ frame }) => Number(player.frames.start(frame).toFixed(6));
+  form.elements.sites.value = JSON.stringify(placed.map((site) => ({ name: site.name, x: site.x, y: site.y, time_s: timeOf(site) })));
+  for (const site of sites) site.row.querySelector("[data-go]").textContent = isPlaced(site) ? `frame ${site.frame}` : "";
+  const next = chosen() && `Click the picture to place “${siteLabel(chosen().name)}”, on any frame where it is clear.`;
+  panel.querySelector("[data-prompt]").textContent = next || "All sites are placed.";
+  const plain = placed.filter(({ isPlain }) => isPlain).map(({ name }) => `“${siteLabel(name)}”`);
+  const warning = panel.querySelector("[data-plain]");
+  warning.hidden = !plain.length;
+  warning.textContent = `There is little texture at ${plain.join(" and ")}, so it may slide. The end of a limb, a crease or a pattern holds better.`;
   player.stage.draw();
 }
 
 player.stage.canvas.style.cursor = "crosshair";
 player.stage.layers.push((context, stage) => {
-  for (const site of sites.filter(isPlaced)) drawSite(context, stage, site, { dashed: player.frame !== startFrame() });
+  for (const site of sites.filter(isPlaced)) drawSite(context, stage, site, { dashed: !isHere(site) });
 });
 player.stage.tool = {
   grab(point) {
-    const site = player.frame === startFrame() && player.stage.pick(sites.filter(isPlaced), point);
+    const site = player.stage.pick(sites.filter(isHere), point);
     return site && { move: (to) => place(site, to) };
   },
   click(point) {
-    player.pause();
-    if (!sites.some(isPlaced)) form.elements.start_s.value = Math.ceil(player.time * 1e4) / 1e4;
-    if (player.frame !== startFrame()) return player.seek(startFrame());
     const site = chosen();
     if (!site) return;
+    player.pause();
     place(site, point);
     chooseNext(site);
   },
@@ -107,10 +113,11 @@ newName.onkeydown = (event) => {
   panel.querySelector("[data-add]").click();
 };
 form.elements.start_s.onchange = () => player.seek(startFrame());
-player.addEventListener("frame", update);
 
-const given = JSON.parse(form.elements.sites.value || "null") ?? [];
 Object.keys(limbs).forEach(addSite);
-for (const site of given) place(sites.find(({ name }) => name === site.name) ?? addSite(site.name), site);
+for (const given of JSON.parse(form.elements.sites.value || "null") ?? []) {
+  const frame = given.time_s == null ? startFrame() : player.frames.nearest(given.time_s);
+  place(sites.find(({ name }) => name === given.name) ?? addSite(given.name), given, frame);
+}
 chooseNext();
-player.seek(startFrame());
+player.seek(sites.find(isPlaced)?.frame ?? startFrame());

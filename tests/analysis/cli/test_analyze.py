@@ -40,7 +40,7 @@ def test_probe_prints_only_json(clip, capsys):
 
 def test_track_writes_the_table_the_summary_and_the_report(clip, out):
     assert track(clip, out, *SITE, "--site", "a=b,c=120,100", "--method", "block-fir", "--block-size", "11") == 0
-    assert sorted(file.name for file in out.iterdir()) == ["report.html", "summary.json", "tracks.csv"]
+    assert sorted(file.name for file in out.iterdir()) == ["doubts.csv", "report.html", "summary.json", "tracks.csv"]
     rows = list(csv.reader((out / "tracks.csv").read_text().splitlines()))
     assert rows[0] == ["frame", "time_s", "site", "x", "y", "visible", "confidence", "speed"]
     assert rows[2][:7] == ["0", "0.000000", "a=b,c", "120.00", "100.00", "1", "1.000"]
@@ -63,7 +63,10 @@ def test_a_folder_of_images_is_a_video(tmp_path, out):
     [
         ([], "required: --site"),
         (["--site", "chin"], "NAME=X,Y"),
-        (["--site", "chin=1,2,3"], "NAME=X,Y"),
+        (["--site", "chin=1,2,3,4"], "NAME=X,Y[,TIME_S]"),
+        (["--site", "chin=1,2,3"], "outside the time"),
+        (["--site", "chin=1,2", "--correction", "chin=0.1,5"], "NAME=TIME_S[,X,Y]"),
+        (["--site", "chin=1,2", "--excluded", "2,1"], "after the start"),
         ([*SITE, "--site", "toe=1,up"], "--site number 2, Y: This must be a valid number"),
         (["--site", "chin=900,2"], "outside the picture"),
         ([*SITE, *SITE], "its own name"),

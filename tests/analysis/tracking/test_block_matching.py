@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.tracking.block_matching import FirUpdate, MultiframeUpdate, SingleFrameUpdate, distortions
+from analysis.tracking.block_matching import FirUpdate, MultiframeUpdate, SingleFrameUpdate, vector_median
+from analysis.tracking.block_search import distortions
 from tests.analysis.tracking.texture import BLOCK_METHODS, CENTRE, follow, path_of, picture
 
 
@@ -53,3 +54,30 @@ def test_a_still_straight_edge_does_not_slide():
     edge = np.zeros((96, 128), np.uint8)
     edge[:, 60:] = 200
     assert np.all(path_of(follow([edge] * 4, method="block-single")) == CENTRE)
+
+
+@pytest.mark.parametrize("method", BLOCK_METHODS)
+def test_the_fast_search_finds_small_and_middling_moves(method):
+    shifts = np.cumsum([0, 1, -2j, 3 + 1j, 9 - 9j, -8j, 0])
+    assert np.array_equal(path_of(follow(map(picture, shifts), method=method, search="fast")), CENTRE + shifts)
+
+
+def test_prediction_follows_a_move_that_outruns_the_window():
+    shifts = np.cumsum([0, 3, 6, 9, 12, 9])
+    options = {"method": "block-fir", "window_size": 23}
+    assert path_of(follow(map(picture, shifts), **options))[-1] != CENTRE + shifts[-1]
+    assert np.array_equal(path_of(follow(map(picture, shifts), predict=True, **options)), CENTRE + shifts)
+
+
+def test_sub_blocks_hold_a_site_of_which_a_third_is_covered():
+    shifts = np.arange(6) * 2j
+    pictures = [picture(shift) for shift in shifts]
+    for each in pictures[1:]:
+        each[:, 65:] = 255
+    options = {"method": "block-single", "block_size": 27, "window_size": 45}
+    assert not np.array_equal(path_of(follow(pictures, **options)), CENTRE + shifts)
+    assert np.array_equal(path_of(follow(pictures, sub_blocks=True, **options)), CENTRE + shifts)
+
+
+def test_the_vector_median_ignores_a_minority():
+    assert vector_median([2 + 1j] * 5 + [17, -9j, 17, 5 + 5j]) == 2 + 1j

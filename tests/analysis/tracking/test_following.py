@@ -56,7 +56,7 @@ def test_confidence_falls_as_noise_rises(method):
     assert 1 >= clean > light > heavy > 0.5
 
 
-@each_method
+@pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_any_small_picture_gives_positions_inside_it_or_none(method):
     rng = np.random.default_rng(1)
     for _ in range(25):
@@ -72,8 +72,3 @@ def test_any_small_picture_gives_positions_inside_it_or_none(method):
 def test_a_site_outside_the_picture_is_refused():
     with pytest.raises(InputError, match=r"outside the picture.*\(127, 95\)"):
         follow([picture()], 128 + 5j)
-
-
-def test_auto_is_not_swayed_by_the_settings_of_a_named_method():
-    pictures = [picture(), picture(19.5 - 8j)]
-    assert np.array_equal(path_of(follow(pictures, pyramid_levels=0)), path_of(follow(pictures, method="rigid")))

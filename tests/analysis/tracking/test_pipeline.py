@@ -48,7 +48,7 @@ def test_each_method_follows_a_beating_limb(clip, method):
 def test_the_summary_says_what_ran_and_rows_are_in_time_order(clip):
     result = track(clip)
     summary, table = json.loads(json.dumps(result.summary, allow_nan=False)), result.table("tracks")
-    assert [summary[key] for key in ("method", "width", "height", "frames")] == ["rigid", 400, 360, 60]
+    assert [summary[key] for key in ("method", "width", "height", "frames")] == ["auto", 400, 360, 60]
     assert [(site["name"], site["visible_share"]) for site in summary["sites"]] == [(name, 1) for name in LIMBS]
     assert table["time_s"] == pytest.approx(np.repeat(SCENE.times_s, 4), abs=1e-6)
     assert dict(PIPELINE.facts(summary))["Left hand"].startswith("100% tracked")

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from analysis.tracking.following import follow_sites
+from analysis.tracking.following import follow_legs
 from analysis.tracking.parameters import Site, TrackParameters
+from analysis.tracking.picture import Picture
+from analysis.tracking.plan import Leg
+from analysis.tracking.tracks import Tracks
 
 WIDTH, HEIGHT = 128, 96
 CENTRE = 60 + 45j
@@ -22,8 +25,11 @@ def picture(shift=0j, turn=1, seed=0):
 
 
 def follow(pictures, at=CENTRE, rate_hz=30, **options):
+    """`pictures` are grey arrays, or `Picture`s."""
     parameters = TrackParameters(sites=[Site(name="spot", x=at.real, y=at.imag)], **options)
-    return follow_sites([(index, index / rate_hz, grey) for index, grey in enumerate(pictures)], parameters)
+    frames = [(n, n / rate_hz, each if isinstance(each, Picture) else Picture(each)) for n, each in enumerate(pictures)]
+    follow_legs(frames, [Leg(0, at, range(len(frames)))], parameters, tracks := Tracks(("spot",), 0))
+    return tracks
 
 
 def path_of(tracks):

@@ -47,6 +47,11 @@ IN_STUDY = {
     "result-csv": ("viewer", True),
     "result-detail": ("viewer", True),
     "result-rows": ("viewer", True),
+    "result-frequencies": ("viewer", True),
+    "result-revise": ("researcher", True),
+    "interval-create": ("researcher", True),
+    "interval-delete": ("researcher", True),
+    "intervals-csv": ("viewer", True),
 }
 OPEN_TO_SITE_ADMIN = {"study", "study-edit", "study-audit", "members", "member-role", "member-remove"}
 ROLES = ["viewer", "researcher", "administrator"]
@@ -71,6 +76,7 @@ def visit(cast, result):
         "recording_id": result.job.recording_id,
         "job_id": result.pk,
         "result_id": result.pk,
+        "interval_id": result.job.recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
         "kind": "track",
         "table": "tracks",
     }

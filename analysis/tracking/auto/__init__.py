@@ -1,0 +1,1 @@
+"""The default tracker. docs/trackers.md describes it; `tracker` is the place to start reading."""

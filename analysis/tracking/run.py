@@ -1,0 +1,145 @@
+"""One run of tracking: planning it, keeping what an earlier version found, and reading the frames for the rest."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain
+
+from analysis.errors import InputError
+from analysis.media.camera_motion import CameraWatch
+from analysis.media.frame_table import TICKS_PER_SECOND
+from analysis.media.reading import read_ahead, read_backwards
+from analysis.media.video import Frame, Video
+from analysis.pipeline import Earlier, Progress, Source
+from analysis.result import Result
+from analysis.signals.spans import merge
+from analysis.time_range import pairs
+from analysis.tracking.doubts import doubts_table
+from analysis.tracking.following import follow_legs
+from analysis.tracking.parameters import TrackParameters
+from analysis.tracking.picture import Picture
+from analysis.tracking.plan import Leg, Plan, make_plan
+from analysis.tracking.summary import summarise_sites, track_warnings
+from analysis.tracking.tracks import Loss, Tracks
+
+_REVISABLE = {"corrections", "excluded"}
+
+
+class TrackingRun:
+    def __init__(self, source: Source, parameters: TrackParameters, progress: Progress) -> None:
+        self._video, self._parameters, self._progress = Video(source.path, source.frames), parameters, progress
+        self._names = tuple(site.name for site in parameters.sites)
+        self._camera_moves: list[tuple[float, float]] = []
+        self._plain_spots: list[tuple[str, float]] = []
+        self._frames_done, self._frames_due = 0, 1.0
+        timed = parameters.corrections or any(site.time_s is not None for site in parameters.sites)
+        self._plan, self._tracks = (
+            self._with_frame_table(source.earlier) if timed or source.frames else self._in_one_pass()
+        )
+
+    def result(self) -> Result:
+        for site, frames in self._plan.hidden:
+            self._tracks.clear(site, frames)
+        table, moves = self._tracks.table(pairs(self._parameters.excluded)), merge(self._camera_moves, 1.0)
+        summary = {
+            "method": self._parameters.method,
+            "width": self._video.width,
+            "height": self._video.height,
+            "frames": len(self._tracks),
+            "start_s": float(table["time_s"][0]),
+            "end_s": float(table["time_s"][-1]),
+            "excluded": merge(pairs(self._parameters.excluded)),
+            "camera_moves": moves,
+            "sites": summarise_sites(table, self._tracks.losses, set(self._plain_spots)),
+        }
+        self._progress(1.0)
+        doubts = doubts_table(table, self._plan.hidden, moves)
+        return Result(summary, (table, doubts), warnings=(*self._video.warnings, *track_warnings(summary)))
+
+    def _in_one_pass(self) -> tuple[Plan, Tracks]:
+        """With every site at the start, nothing need be known of the video beforehand."""
+        start_s, end_s = self._parameters.start_s, self._parameters.end_s
+        frames = self._video.read_between(start_s, end_s)
+        first = next(frames, None)
+        if first is None:
+            raise self._starts_too_late()
+        plan = make_plan(self._parameters, range(first.index, sys.maxsize), lambda _: first.index)
+        length_s = self._video.estimated_duration_s or float("inf")
+        self._frames_due = self._video.estimated_frames * (min(end_s or length_s, length_s) - start_s) / length_s
+        self._follow(chain([first], frames), plan.legs, tracks := Tracks(self._names, first.index))
+        return plan, tracks
+
+    def _with_frame_table(self, earlier: Earlier | None) -> tuple[Plan, Tracks]:
+        table, start_s, end_s = self._video.frame_table(lambda _: self._progress(0)), *self._time_range()
+        if start_s >= table.duration_s:
+            raise self._starts_too_late()
+        first = table.index_at(start_s)
+        frames = range(first, max(int(table.times_s.searchsorted(end_s - 0.5 / TICKS_PER_SECOND)), first + 1))
+
+        def plan_for(parameters: TrackParameters) -> Plan:
+            return make_plan(parameters, frames, lambda at: table.index_at(at) if at < table.duration_s else len(table))
+
+        plan, tracks = plan_for(self._parameters), Tracks(self._names, first, table.times_s[first : frames.stop])
+        legs = plan.legs
+        if earlier and isinstance(before := earlier.parameters, TrackParameters) and self._revises(before):
+            legs = self._keep(earlier.result, plan_for(before), plan, tracks)
+        for step in (-1, 1):
+            self._frames_due += sum(high - low for low, high in _stretches(legs, step))
+        for step in (-1, 1):
+            due = [leg for leg in legs if leg.frames.step == step]
+            if step > 0:  # A correction overrides what the way back found.
+                for leg in due:
+                    tracks.clear(leg.site, leg.frames)
+            for low, high in _stretches(legs, step):
+                read = self._video.read(low, high) if step > 0 else read_backwards(self._video, high - 1, low - 1)
+                self._follow(read, due, tracks)
+        return plan, tracks
+
+    def _revises(self, before: TrackParameters) -> bool:
+        """Whether the parameters only add corrections to those, or exclude other stretches."""
+        same = before.model_dump(exclude=_REVISABLE) == self._parameters.model_dump(exclude=_REVISABLE)
+        return same and self._parameters.corrections[: len(before.corrections)] == before.corrections
+
+    def _keep(self, earlier: Result, before: Plan, plan: Plan, tracks: Tracks) -> list[Leg]:
+        """Copies the legs that the earlier run has followed already, and returns the others."""
+        kept = [leg for leg in plan.legs if any(leg.is_part_of(old) for old in before.legs)]
+        for leg in kept:
+            tracks.copy(leg.site, leg.frames, earlier.table("tracks"))
+        self._camera_moves += map(tuple, earlier.summary["camera_moves"])
+        for number, site in enumerate(earlier.summary["sites"]):
+            self._plain_spots += [(site["name"], time_s) for time_s in site["plain_at_s"]]
+            last = tracks.first + len(tracks) - 1
+            if site["lost_because"] and any(leg.site == number and leg.frames[-1] == last for leg in kept):
+                tracks.losses[site["name"]] = Loss(site["lost_at_s"], site["lost_because"])
+        return [leg for leg in plan.legs if leg not in kept]
+
+    def _follow(self, frames: Iterable[Frame], legs: Sequence[Leg], tracks: Tracks) -> None:
+        watch = CameraWatch()
+        with closing(read_ahead(_pictures(frames, watch))) as pictures:
+            self._plain_spots += follow_legs(self._counted(pictures), legs, self._parameters, tracks)
+        self._camera_moves += watch.moves
+
+    def _counted(self, pictures: Iterable[tuple[int, float, Picture]]) -> Iterator[tuple[int, float, Picture]]:
+        for picture in pictures:
+            self._progress(min(self._frames_done / self._frames_due, 1.0) if self._frames_due > 0 else 0.0)
+            self._frames_done += 1
+            yield picture
+
+    def _time_range(self) -> tuple[float, float]:
+        return self._parameters.start_s, self._parameters.end_s or float("inf")
+
+    def _starts_too_late(self) -> InputError:
+        return InputError(f"The recording ends before {self._parameters.start_s:g} s. Choose an earlier start.")
+
+
+def _pictures(frames: Iterable[Frame], watch: CameraWatch) -> Iterator[tuple[int, float, Picture]]:
+    for frame in frames:
+        grey, u, v = frame.yuv()
+        watch.look(frame.time_s, grey)
+        yield frame.index, frame.time_s, Picture(grey, (u, v))
+
+
+def _stretches(legs: Sequence[Leg], step: int) -> list[tuple[int, int]]:
+    """The frames that the legs of one direction need, as (first, after the last)."""
+    ends = [sorted((leg.frames[0], leg.frames[-1])) for leg in legs if leg.frames.step == step]
+    return [(int(low), int(high)) for low, high in merge((low, high + 1) for low, high in ends)]

@@ -1,0 +1,36 @@
+// What the result pages of video pipelines share: plot, timeline, intervals and new versions, all tied to one player.
+
+import { Intervals } from "./intervals.js";
+import { Revision } from "./revision.js";
+import { TimePlot } from "./time-plot.js";
+import { Timeline } from "./timeline.js";
+
+/** A stored figure, whose signals know the result from which to fetch their detail. */
+export function figureOf({ figures, url }, name) {
+  const { spec } = figures.find((figure) => figure.name === name);
+  for (const { meta } of spec.data) if (meta) meta.url = url;
+  return spec;
+}
+
+/** `lanes` are the timeline's own, and `noun` words how many stops they hold. */
+export async function openReview(result, player, { spec, offsetOf, lanes, noun }) {
+  // The place is kept across the wait for a new version, so that the reviewer goes on from where they were.
+  const placeKey = `place:${player.element.dataset.framesUrl}`;
+  player.seekTime(Number(sessionStorage.getItem(placeKey) ?? result.summary.start_s));
+  sessionStorage.removeItem(placeKey);
+
+  const plot = await TimePlot.open(document.querySelector('[data-figure="signals"]'), spec, player, offsetOf);
+  const [timeline, intervals] = [new Timeline(player, plot, noun), new Intervals(player)];
+  const revision = new Revision(result.summary, intervals);
+  revision.onSaved = () => sessionStorage.setItem(placeKey, player.time);
+  timeline.set("result", lanes);
+
+  function showIntervals() {
+    const stretches = intervals.intervals.map(({ start, end, isExcluded }) => ({ start, end, tone: isExcluded ? "soft" : "accent" }));
+    timeline.set("intervals", [{ label: "Intervals", stretches }]);
+    plot.shade(intervals.excluded);
+  }
+  intervals.addEventListener("change", showIntervals);
+  showIntervals();
+  return { player, plot, timeline, intervals, revision };
+}

@@ -1,0 +1,49 @@
+// Plotly in the page's colours.
+
+import { token } from "../dom.js";
+
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  showTips: false,
+  showSendToCloud: false,
+  doubleClick: "reset",
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
+
+function theme() {
+  const axis = { gridcolor: token("line"), linecolor: token("edge"), zerolinecolor: token("line"), automargin: true };
+  const layout = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: token("text") },
+    paper_bgcolor: token("card"),
+    plot_bgcolor: token("card"),
+    hoverlabel: { bgcolor: token("card"), bordercolor: token("edge"), font: { color: token("text") } },
+    modebar: { bgcolor: token("card"), color: token("soft"), activecolor: token("accent") },
+    xaxis: axis,
+    yaxis: axis,
+  };
+  return { layout };
+}
+
+/** Draws a figure that fills its element. */
+export const draw = (graph, { data, layout }) => Plotly.newPlot(graph, data, { ...layout, height: undefined, template: theme() }, CONFIG);
+
+/** Text that Plotly shows as it is, where it would otherwise read markup. */
+export const plain = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+
+/** The plotting area in pixels. Plotly has no public way to it once margins adapt to their labels. */
+export const plotArea = (graph) => graph._fullLayout._size;
+
+/** Calls `action` with the x of each click in the plotting area, near a point or not. */
+export function onClickAtX(graph, action) {
+  graph.addEventListener("click", ({ clientX, clientY }) => {
+    if (!graph.layout) return;
+    const [box, { l, t, w, h }, [start, end]] = [graph.getBoundingClientRect(), plotArea(graph), graph.layout.xaxis.range];
+    const [across, down] = [(clientX - box.left - l) / w, (clientY - box.top - t) / h];
+    if (across >= 0 && across <= 1 && down >= 0 && down <= 1) action(start + across * (end - start));
+  });
+}
+
+document.addEventListener("themechange", () => {
+  for (const graph of document.querySelectorAll(".js-plotly-plot")) if (graph.layout) Plotly.relayout(graph, { template: theme() });
+});

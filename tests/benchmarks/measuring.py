@@ -1,0 +1,44 @@
+"""Timing whole processes, and printing tables as the docs hold them."""
+
+import subprocess
+import sys
+import time
+
+from analysis.media.video import Video
+from analysis.media.writer import VideoWriter
+
+NEOWEB = (sys.executable, "-m", "neoweb")
+# A child's peak memory starts from that of its parent, so a small process stands between.
+_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def best_of(command, runs=2):
+    """The seconds and peak MB of the fastest run, as text."""
+    found = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, "-Sc", _PEAK, *map(str, command)], check=True, capture_output=True)
+        found.append((time.perf_counter() - start, int(done.stdout) / 1024))
+    seconds, peak = min(found)
+    return f"{seconds:.1f}", f"{peak:.0f}"
+
+
+def repeated(scene, path, passes):
+    """The scene forwards and backwards in turn, so that it is long without a jump."""
+    scene.write(path)
+    frames = list(Video(path).read())
+    with VideoWriter(path, scene.width, scene.height, crf=21) as writer:
+        for index in range(passes * len(frames)):
+            turn, place = divmod(index, len(frames))
+            writer.write(frames[-1 - place if turn % 2 else place], index / scene.rate_hz)
+    return path
+
+
+def print_table(title, header, rows):
+    print(f"\n{title}\n", flush=True)
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
