@@ -1,5 +1,6 @@
 """What the user chooses for a tracking run."""
 
+import math
 from collections import Counter
 from typing import Literal, Self
 
@@ -73,6 +74,13 @@ class Correction(Parameters):
     def __str__(self) -> str:
         what = "hidden from" if self.position is None else f"moved to ({self.x:g}, {self.y:g}) px at"
         return f"{site_label(self.name)} {what} {self.time_s:.2f} s"
+
+
+def outside_range(mark: Site | Correction) -> str:
+    return (
+        f"“{site_label(mark.name)}” is marked at {mark.time_s:g} s, outside the time that is tracked. "
+        "Widen the time range, or mark it inside."
+    )
 
 
 class TrackParameters(Parameters):
@@ -231,6 +239,14 @@ class TrackParameters(Parameters):
         if size % 2 == 0:
             raise ValueError(f"The size must be odd, so that there is a centre pixel. Use {size - 1} or {size + 1}.")
         return size
+
+    @model_validator(mode="after")
+    def _places_sites_in_range(self) -> Self:
+        # The frame on show at the start time may have begun a little before it. The run makes the exact check.
+        for site in self.sites:
+            if site.time_s is not None and not self.start_s - 1 <= site.time_s < (self.end_s or math.inf):
+                raise ValueError(outside_range(site))
+        return self
 
     @model_validator(mode="after")
     def _corrects_its_own_sites(self) -> Self:

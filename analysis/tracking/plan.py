@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from analysis.errors import InputError
-from analysis.plots import site_label
-from analysis.tracking.parameters import Correction, Site, TrackParameters
+from analysis.tracking.parameters import Correction, Site, TrackParameters, outside_range
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,5 @@ def make_plan(parameters: TrackParameters, frames: range, index_at: Callable[[fl
 def _frame_of(mark: Site | Correction, frames: range, index_at: Callable[[float], int]) -> int:
     frame = frames.start if mark.time_s is None else index_at(mark.time_s)
     if frame not in frames:
-        raise InputError(
-            f"“{site_label(mark.name)}” is marked at {mark.time_s:g} s, outside the time that is tracked. "
-            "Widen the time range, or mark it inside."
-        )
+        raise InputError(outside_range(mark))
     return frame

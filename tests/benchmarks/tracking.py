@@ -11,6 +11,7 @@ from analysis.pipeline import Source, no_progress
 from analysis.synthetic.infant import InfantScene
 from analysis.synthetic.rolling import RollingLimbScene
 from analysis.tracking.auto.sighting import NEAR_UNITS
+from analysis.tracking.doubts import SURE
 from analysis.tracking.parameters import Site, TrackParameters
 from analysis.tracking.pipeline import PIPELINE
 from tests.benchmarks.measuring import NEOWEB, best_of, print_table, repeated
@@ -104,12 +105,13 @@ def accuracy(folder, seeds):
     print_table("Average Jaccard", ["Tracker", *SCENES, "Median error (px)", "Over 16 px off"], rows)
     points = np.concatenate([each for scene in runs["`auto`"].values() for each in scene])
     points, rows = points[~np.isnan(points[:, 0])], []
-    for low, high in ((0.99, 1.01), (0.95, 0.99), (0.8, 0.95), (0.5, 0.8), (0, 0.5)):
-        errors = points[(points[:, 2] >= low) & (points[:, 2] < high), 0]
-        rows.append(
-            [f"{low} to {min(high, 1)}", len(errors), f"{(errors < NEAR_UNITS).mean():.1%}" if len(errors) else ""]
-        )
-    print_table("Confidence of `auto`", ["Confidence", "Points", f"Within {NEAR_UNITS:g} px"], rows)
+    for low, high in ((0.99, 1.01), (SURE, 0.99), (0, SURE)):
+        if len(errors := points[(points[:, 2] >= low) & (points[:, 2] < high), 0]):
+            near = (errors < NEAR_UNITS).mean()
+            rows.append([f"{low} to {min(high, 1)}", len(errors), f"{np.median(errors):.2f}", f"{near:.1%}"])
+    print_table(
+        "Confidence of `auto`", ["Confidence", "Points", "Median error (px)", f"Within {NEAR_UNITS:g} px"], rows
+    )
 
 
 def speed(folder):

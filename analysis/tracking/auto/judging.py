@@ -39,15 +39,17 @@ class Judge:
         The edge of a passing hand can look like the end of a limb, and push a fit along before it. The skin then
         stops agreeing, so an outline that is less than clear needs the skin's usual support.
         """
-        at, scale = found.position, poses.unit_of(found.fit.pose) / self.unit
-        inside = -0.5 <= at.real <= self._width - 0.5 and -0.5 <= at.imag <= self._height - 0.5
-        if not (
-            inside and 1 / _SCALE_RANGE < scale < _SCALE_RANGE and abs(self._hue - found.fit.hue) < _MAX_HUE_CHANGE
-        ):
+        scale = poses.unit_of(found.fit.pose) / self.unit
+        is_alike = 1 / _SCALE_RANGE < scale < _SCALE_RANGE and abs(self._hue - found.fit.hue) < _MAX_HUE_CHANGE
+        if not (is_alike and self.is_inside(found.position)):
             return 0.0
         lacking = max(self._usual_texture - _TEXTURE_SLACK - found.slide.agreement, 0)
         doubt = min(max((0.95 - found.fit.likeness) / 0.1, 0), 1)
         return found.strength - _TEXTURE_PENALTY * lacking * doubt
+
+    def is_inside(self, at: complex, by_units: float = 0.0) -> bool:
+        depth = min(at.real, at.imag, self._width - 1 - at.real, self._height - 1 - at.imag)
+        return depth + 0.5 >= by_units * self.unit
 
     def is_poor(self, found: Sighting) -> bool:
         """Whether it may be a false fit, so that it is worth looking further."""

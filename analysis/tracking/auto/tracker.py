@@ -21,6 +21,7 @@ _SMEARING_STEP, _EXPOSURES = 8.0, (0.4, 0.8)
 # Faint skin can agree this well by chance, somewhere, so a slide that was lost is found again only above it.
 _REFIND_SKIN_EVERY, _CHANCE_AGREEMENT = 4, 0.55
 _MAX_VIEWS = 6
+_BORDER_UNITS = 4.0
 # Keeps a site at the edge of the anchor's reach from changing view on every frame.
 _STEADY_MARGIN = 0.06
 _TEMPLATE_SIZES = (1.0, 1.5, 2.25)
@@ -79,6 +80,8 @@ class AutoTracker:
         shift = self._velocity * min(elapsed, _LONGEST_PREDICTION_S)
         start = poses.shifted(self.last.fit.pose, shift)
         best = look(planes, view, start, self.last.slide, abs(shift) / self.unit)
+        if not judge.is_inside(self.last.position + shift) and not judge.is_inside(best.position, _BORDER_UNITS):
+            return None  # It has left the picture, and what remains of its patch would match too much.
         if judge.is_poor(best):
             best = self._nearby(planes, best, start, others)
         if judge.lacks_texture(best) and judge.frames % _REFIND_SKIN_EVERY == 0:
