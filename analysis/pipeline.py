@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from analysis.errors import InputError
 from analysis.media.frame_table import FrameTable
 from analysis.result import Result
 
@@ -63,6 +64,12 @@ class Source:
     name: str = ""
     frames: FrameTable | None = None
     earlier: Earlier | None = None
+
+
+def only_source(sources: Sequence[Source]) -> Source:
+    if len(sources) != 1:
+        raise InputError(f"This analysis takes one recording, and was given {len(sources)}.")
+    return sources[0]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from analysis.pipeline import Pipeline
 
 MODULES = {
     "track": "analysis.tracking.pipeline",
+    "magnify": "analysis.magnification.pipeline",
 }
 
 

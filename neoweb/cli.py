@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ from collections.abc import Sequence
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs a command line and returns its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    # Our matrices are small. OpenBLAS's threads would spin between them, on cores that the codecs need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # These two parse their own arguments, --help included.
     if arguments[:1] == ["analyze"]:
         return _analyze(arguments[1:])

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
-from analysis.export.provenance import has_effect, presentation
+from analysis.export.provenance import has_effect, nested_model, presentation
 from analysis.pipeline import Parameters
 
 _P = TypeVar("_P", bound=Parameters)
@@ -35,6 +35,8 @@ def read_flags(options: argparse.Namespace, model: type[_P]) -> _P:
     for name, value in given.items():
         if record := _record(model.model_fields[name]):
             given[name] = [_read_record(text, record, _flag(model, name)) for text in value]
+        elif record := nested_model(model.model_fields[name]):
+            given[name] = _read_record(value, record, _flag(model, name))
     try:
         parameters = model.model_validate(given)
     except ValidationError as invalid:
@@ -59,6 +61,8 @@ def _record(field: FieldInfo) -> type[BaseModel] | None:
 def _form(field: FieldInfo) -> dict[str, Any]:
     if record := _record(field):
         return {"action": "append", "metavar": _pattern(record)}
+    if record := nested_model(field):
+        return {"metavar": _pattern(record)}
     if field.annotation is bool:
         return {"action": argparse.BooleanOptionalAction}
     shown = presentation(field)
@@ -105,4 +109,6 @@ def _complaint(model: type[Parameters], error: Mapping[str, Any]) -> str:
     where = _flag(model, error["loc"][0])
     if len(error["loc"]) == 3:
         where += f" number {error['loc'][1] + 1}, {error['loc'][2].upper()}"
+    elif len(error["loc"]) == 2 and isinstance(error["loc"][1], str):
+        where += f", {error['loc'][1].upper()}"
     return f"{where}: {message.replace('Input should be', 'This must be')}"

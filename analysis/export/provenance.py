@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -31,6 +31,12 @@ def presentation(field: FieldInfo) -> dict[str, Any]:
     if not isinstance(field.json_schema_extra, dict):
         raise TypeError("Declare each field of a parameter model with analysis.pipeline.parameter.")
     return field.json_schema_extra
+
+
+def nested_model(field: FieldInfo) -> type[Parameters] | None:
+    """The model of a field that holds one record, such as a region, or None."""
+    kinds = () if get_origin(field.annotation) is tuple else (field.annotation, *get_args(field.annotation))
+    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Parameters)), None)
 
 
 @cache

@@ -1,6 +1,7 @@
 """From a picture as it is stored to the picture as it is displayed: upright, with square pixels."""
 
 import math
+import threading
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, cast
@@ -42,7 +43,8 @@ class Converter:
 
     def __init__(self, colours: Colours) -> None:
         self._matrix = _MATRICES[colours.matrix]
-        self._scalers: dict[tuple[int, int, str], VideoReformatter] = {}
+        # A scaler crashes the process if two threads use it at once, so each thread has its own.
+        self._of_thread = threading.local()
 
     def rgb(self, picture: VideoFrame, width: int, height: int) -> Pixels:
         converted = self._convert(picture, width, height, "rgb24", ColorRange.JPEG)
@@ -58,7 +60,7 @@ class Converter:
         return planes_of(picture if ready else self._convert(picture, width, height, "yuv420p", ColorRange.MPEG))
 
     def _convert(self, picture: VideoFrame, width: int, height: int, layout: str, levels: ColorRange) -> VideoFrame:
-        scaler = self._scalers.setdefault((width, height, layout), VideoReformatter())
+        scaler: VideoReformatter = vars(self._of_thread).setdefault(f"{width} {height} {layout}", VideoReformatter())
         # Without accurate rounding, the fast paths darken a picture by a level or two.
         flags = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
         return scaler.reformat(

@@ -25,6 +25,11 @@ class Frame:
         """How to read the planes of `yuv`."""
         return self._display.colours
 
+    @property
+    def coding(self) -> int:
+        """How it was coded: 1 on its own (I), 2 from earlier frames (P), 3 from both sides (B), else unknown."""
+        return int(self._picture.pict_type)
+
     def grey(self) -> Pixels:
         """Luma (height, width), contiguous and the caller's own. Black is 16 and white 235, whatever the source."""
         return np.array(self._display.grey(self._picture), order="C")

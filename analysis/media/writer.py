@@ -29,7 +29,8 @@ class VideoWriter:
     """Use it in a `with` block. The file is finished and checked when the block ends, and removed if it fails.
 
     4:2:0 H.264 has no odd sizes, so an odd width or height gains a copy of the last column or row, which leaves
-    every coordinate as it was. `crf` and `preset` are x264's; `keyframe_interval` is in frames.
+    every coordinate as it was; with `exact_size` it is written as 4:4:4 instead, which not every browser plays.
+    `crf` and `preset` are x264's; `keyframe_interval` is in frames.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class VideoWriter:
         crf: int = 18,
         preset: str = "veryfast",
         keyframe_interval: int = 60,
+        exact_size: bool = False,
     ) -> None:
         if min(width, height) < 1:
             raise ValueError(f"A video cannot be {width} × {height} pixels.")
@@ -50,8 +52,9 @@ class VideoWriter:
         # B-frames would delay the first frame, which only an edit list can undo, and players differ on those.
         options = {"crf": str(crf), "preset": preset, "g": str(keyframe_interval), "bf": "0"}
         self._stream = self._container.add_stream("libx264", ASSUMED_RATE_HZ, options)
-        self._stream.width, self._stream.height = width + width % 2, height + height % 2
-        self._stream.pix_fmt = "yuv420p"
+        self._layout = "yuv444p" if exact_size and (width % 2 or height % 2) else "yuv420p"
+        self._stream.width, self._stream.height = (side if exact_size else side + side % 2 for side in self._size)
+        self._stream.pix_fmt = self._layout
         self._stream.time_base = self._stream.codec_context.time_base = _TIME_BASE
         self._stream.codec_context.thread_type = "FRAME"
         self._colours = Colours()
@@ -81,16 +84,24 @@ class VideoWriter:
 
         Times must rise. They are kept to the microsecond, counted from the first.
         """
+        if not self._ticks:
+            self._tag(picture.colours if isinstance(picture, Frame) else Colours())
+        self.write_planes(self._planes(picture), time_s, self._colours)
+
+    def write_planes(self, planes: Planes, time_s: float, colours: Colours) -> None:
+        """Adds 4:2:0 planes of this size, as `Frame.yuv` gives them. All must have the same `colours`."""
         tick = round(time_s * TICKS_PER_SECOND)
         if not self._ticks:
             self._first_tick = tick
-            self._tag(picture.colours if isinstance(picture, Frame) else Colours())
+            self._tag(colours)
         elif tick - self._first_tick <= self._ticks[-1]:
             raise ValueError(f"Frame times must rise, and {time_s} s is not after the time before it.")
         # A fresh frame carries over none of the source's side data, such as its rotation or captions.
-        fresh = VideoFrame(self._stream.width, self._stream.height, "yuv420p")
-        for target, plane in zip(planes_of(fresh), self._planes(picture), strict=True):
-            _fill(target, plane)
+        fresh = VideoFrame(self._stream.width, self._stream.height, self._layout)
+        if self._layout == "yuv444p":
+            planes = (planes[0], planes[1].repeat(2, 0).repeat(2, 1), planes[2].repeat(2, 0).repeat(2, 1))
+        for target, plane in zip(planes_of(fresh), planes, strict=True):
+            _fill(target, plane[: target.shape[0], : target.shape[1]])
         fresh.pts, fresh.time_base = tick - self._first_tick, _TIME_BASE
         self._ticks.append(fresh.pts)
         self._encode(fresh)

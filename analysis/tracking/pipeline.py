@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.errors import InputError
-from analysis.pipeline import Pipeline, Progress, Source
+from analysis.pipeline import Pipeline, Progress, Source, only_source
 from analysis.result import Result
 from analysis.tracking.figures import track_figures
 from analysis.tracking.parameters import TrackParameters
@@ -15,9 +14,7 @@ def run(sources: Sequence[Source], parameters: TrackParameters, folder: Path, pr
     # The site and --help import this module for its parameters, and need neither the decoder nor the compiler.
     from analysis.tracking.run import TrackingRun
 
-    if len(sources) != 1:
-        raise InputError(f"Tracking takes one video, and was given {len(sources)}.")
-    return TrackingRun(sources[0], parameters, progress).result()
+    return TrackingRun(only_source(sources), parameters, progress).result()
 
 
 PIPELINE = Pipeline(

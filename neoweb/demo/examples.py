@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from analysis.synthetic.breathing import BreathingScene
 from analysis.synthetic.infant import InfantScene
 
 
@@ -18,7 +19,9 @@ class Example:
 
 
 def examples() -> list[Example]:
+    asleep = BreathingScene(seconds=40, seed=5, pace=((0, 42), (14, 0), (21, 56)), stirring=((33, 35),))
     return [
+        Example("DEMO-02", "asleep.mp4", asleep.write, "magnify", [{"preset": "breathing", "pause_s": 5}]),
         _tracking(
             "DEMO-02",
             "passing-arm.mp4",

@@ -61,5 +61,7 @@ class Action(Enum):
 
     VIEW_RESULT = Rule("View result", Role.VIEWER, consent=True)
     READ_SIGNALS = Rule("Read signals", Role.VIEWER, consent=True, frequent=True)
+    PLAY_RESULT = Rule("View a result's pictures", Role.VIEWER, consent=True, frequent=True)
+    DOWNLOAD_PICTURES = Rule("Download a result's pictures", Role.RESEARCHER, consent=True)
     REVISE_RESULT = Rule("Correct result", Role.RESEARCHER, consent=True)
     DOWNLOAD_RESULT = Rule("Download result", Role.VIEWER, consent=True)

@@ -8,7 +8,7 @@ from django import forms
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, to_jsonable_python
 
-from analysis.export.provenance import presentation
+from analysis.export.provenance import nested_model, presentation
 from analysis.pipeline import Parameters
 
 
@@ -33,7 +33,10 @@ class ParameterForm(forms.Form):
         return [field for field in self.visible_fields() if self._is_expert(field)]
 
     def expert_fields_in_use(self) -> bool:
-        return any(field.errors or str(field.value()) != str(field.field.initial) for field in self.expert_fields())
+        def differs(value: Any, default: Any) -> bool:
+            return any(value) if isinstance(value, list) else value != "" and str(value) != str(default)
+
+        return any(field.errors or differs(field.value(), field.field.initial) for field in self.expert_fields())
 
     def conditions(self) -> dict[str, Any]:
         """For each field that does not always have an effect, when it has."""
@@ -55,6 +58,36 @@ class ParameterForm(forms.Form):
         return bool(presentation(self._model.model_fields[field.name])["expert"])
 
 
+class RecordWidget(forms.MultiWidget):
+    template_name = "parts/record_widget.html"
+
+    def __init__(self, boxes: dict[str, Any]) -> None:
+        super().__init__(boxes)
+        self._names = list(boxes)
+
+    def decompress(self, value: Any) -> list[Any]:
+        return [(value or {}).get(name) for name in self._names]
+
+
+class RecordField(forms.MultiValueField):
+    """A box for each number of a small model, such as a region. Left empty, it is None."""
+
+    def __init__(self, model: type[Parameters], **options: Any) -> None:
+        self._names = list(model.model_fields)
+        boxes: dict[str, Any] = {
+            name: forms.NumberInput(
+                {"step": "any", "placeholder": info.title, "aria-label": f"{options['label']}: {info.title}"}
+            )
+            for name, info in model.model_fields.items()
+        }
+        super().__init__([forms.FloatField(required=False) for _ in boxes], widget=RecordWidget(boxes), **options)
+
+    def compress(self, data_list: list[float | None]) -> dict[str, float | None] | None:
+        if None in data_list:
+            raise forms.ValidationError("Fill in every box, or leave them all empty.")
+        return dict(zip(self._names, data_list, strict=True)) if data_list else None
+
+
 def plain_message(error: ErrorDetails) -> str:
     if error["type"] == "missing":
         return "None are given yet." if len(error["loc"]) == 1 else f"One lacks its {error['loc'][-1]}."
@@ -72,8 +105,12 @@ def _form_field(info: FieldInfo) -> forms.Field:
         "required": False,
     }
     if get_origin(kind) is Literal:
-        labels = extra["choices"] or {}
-        return forms.ChoiceField(choices=[(value, labels.get(value, value)) for value in get_args(kind)], **common)
+        labels, empty = extra["choices"] or {}, [("", "Automatic")] if info.default is None else []
+        return forms.ChoiceField(
+            choices=[*empty, *((value, labels.get(value, value)) for value in get_args(kind))], **common
+        )
+    if record := nested_model(info):
+        return RecordField(record, **common)
     plain: dict[Any, type[forms.Field]] = {
         bool: forms.BooleanField,
         int: forms.IntegerField,

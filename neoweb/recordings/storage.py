@@ -30,5 +30,8 @@ def move_into_storage(path: Path, name: str) -> str:
 
 
 def delete_files(key: UUID) -> None:
-    for role in (ORIGINAL, PLAYBACK, THUMBNAIL, ""):  # The last is the folder.
-        default_storage.delete(stored_name(key, role))
+    """The recording's own files, and those of its results."""
+    folder = stored_name(key, "")
+    if default_storage.exists(folder):
+        for role in (*default_storage.listdir(folder)[1], ""):  # The last is the folder.
+            default_storage.delete(stored_name(key, role))

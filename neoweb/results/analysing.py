@@ -9,6 +9,7 @@ from analysis.pipeline import Earlier, Figure, Parameters, Progress, Source
 from analysis.registry import get_pipeline
 from analysis.result import Episode, Result
 from neoweb.jobs.models import Job
+from neoweb.recordings import storage
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import load_table, store_table
 
@@ -36,6 +37,9 @@ def store_result(job: Job, parameters: Parameters, result: Result, figures: list
     )
     for table in result.tables:
         store_table(stored, table)
+    for name, path in result.files.items():
+        place = storage.stored_name(job.recording.key, f"result-{job.pk}-{name}")
+        stored.files.create(name=name, file=storage.move_into_storage(path, place))
     for figure in figures:
         stored.figures.create(name=figure.name, title=figure.title, spec=figure.spec)
 

@@ -76,3 +76,18 @@ class Block(models.Model):
 
     def __str__(self) -> str:
         return f"{self.column}, block {self.position}"
+
+
+class StoredFile(models.Model):
+    """A file that a pipeline wrote, such as a video. It is kept in the folder of its recording."""
+
+    result = models.ForeignKey(StoredResult, models.CASCADE, related_name="files")
+    name = models.CharField(max_length=100)
+    file = models.FileField(max_length=200)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["result", "name"], name="one_file_a_name")]
+
+    def __str__(self) -> str:
+        return self.name

@@ -9,5 +9,7 @@ urlpatterns = [
     path("results/<int:result_id>/tables/<slug:table>/detail", signals.detail, name="result-detail"),
     path("results/<int:result_id>/tables/<slug:table>/rows", signals.rows, name="result-rows"),
     path("results/<int:result_id>/tables/<slug:table>/frequencies", signals.frequencies, name="result-frequencies"),
+    path("results/<int:result_id>/files/<str:name>", downloads.result_file, name="result-file"),
+    path("results/<int:result_id>/again/", versions.run_with, name="result-again"),
     path("results/<int:result_id>/revise/", versions.revise, name="result-revise"),
 ]

@@ -44,7 +44,7 @@ def upload_and_open(page, path):
 
 
 def wait_for_video(page):
-    expect(page.locator(".player[data-shown] .stage-message")).to_have_attribute("hidden", "", timeout=WAIT_MS)
+    expect(page.locator(".player[data-shown] .stage-message").first).to_have_attribute("hidden", "", timeout=WAIT_MS)
 
 
 def on_screen(page, x, y):

@@ -1,6 +1,7 @@
+import mimetypes
 from collections.abc import Iterator
 
-from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
@@ -10,7 +11,7 @@ from analysis.export.tables import csv_chunks
 from analysis.pipeline import Figure
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit
-from neoweb.pages.files import as_download
+from neoweb.pages.files import as_download, send_file
 from neoweb.results.describing import facts_of, provenance_of
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import table_pieces
@@ -42,5 +43,19 @@ def report(request: HttpRequest, result_id: int) -> HttpResponse:
     return HttpResponse(page, headers=_named(result, "report.html"))
 
 
+@require_safe
+def result_file(request: HttpRequest, result_id: int, name: str) -> HttpResponseBase:
+    """For the page to show or, with `?download`, to save."""
+    saving = "download" in request.GET
+    result = admit(request, Action.DOWNLOAD_PICTURES if saving else Action.PLAY_RESULT, StoredResult, result_id)
+    stored, kind = get_object_or_404(result.files, name=name.replace("\0", "")), mimetypes.guess_type(name)
+    content_type = kind[0] if kind[0] and not kind[1] else "application/octet-stream"
+    return send_file(request, stored.file, content_type, download_as=_filename(result, name) if saving else "")
+
+
+def _filename(result: StoredResult, ending: str) -> str:
+    return f"{slugify(result.job.recording.patient.code) or 'patient'}-result-{result.pk}-{ending}"
+
+
 def _named(result: StoredResult, ending: str) -> dict[str, str]:
-    return as_download(f"{slugify(result.job.recording.patient.code) or 'patient'}-result-{result.pk}-{ending}")
+    return as_download(_filename(result, ending))

@@ -38,6 +38,7 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "newer": next((each for each in versions if each.pk > job.pk and each.status == JobStatus.SUCCEEDED), None),
         "shown": {**_for_scripts(result), "lists": _lists(result)},
         "compared": [_for_scripts(admit(request, Action.VIEW_RESULT, StoredResult, pk)) for pk in chosen],
+        "files": list(result.files.values_list("name", flat=True)),
         "marked": intervals_of(recording),
     }
     return render(request, f"results/{job.kind}.html", context)

@@ -1,6 +1,10 @@
+import json
+
 from django import forms
+from django.core.exceptions import BadRequest
 from django.db import transaction
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 from pydantic import ValidationError
 
@@ -10,6 +14,7 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit
 from neoweb.jobs.forms import plain_message
 from neoweb.jobs.queue import queue_version
+from neoweb.jobs.views import start_job
 from neoweb.pages.forms import refusal_as_json
 from neoweb.results.models import StoredResult
 
@@ -59,3 +64,15 @@ def revise(request: HttpRequest, result_id: int) -> JsonResponse:
         job = queue_version(result.job, user_of(request), form.parameters, form.changes)
         note_change(request, Action.REVISE_RESULT, result, f"version {job.version} is job {job.pk}")
     return JsonResponse({"url": job.get_absolute_url()})
+
+
+@require_POST
+def run_with(request: HttpRequest, result_id: int) -> HttpResponse:
+    """Starts a separate analysis with this one's parameters, but for those in the JSON object `changes`."""
+    job = admit(request, Action.START_JOB, StoredResult, result_id).job
+    try:
+        changes = json.loads(request.POST.get("changes", ""))
+        parameters = get_pipeline(job.kind).parameters.model_validate({**job.parameters, **changes})
+    except (ValueError, TypeError, RecursionError):
+        raise BadRequest("the changes are not parameters of this analysis") from None
+    return redirect(start_job(request, job.recording, job.kind, parameters.model_dump(mode="json")))

@@ -62,7 +62,6 @@ export class Player extends EventTarget {
 
   #watchVideo() {
     const { video, element, frames } = this;
-    const message = element.querySelector(".stage-message");
     const presented = (_, { mediaTime }) => {
       this.#show(frames.nearest(mediaTime));
       if (!video.paused && !video.seeking) this.wanted = this.frame;
@@ -73,13 +72,7 @@ export class Player extends EventTarget {
     video.onseeked = () => video.paused && this.#show(frames.at(video.currentTime));
     video.onended = () => this.#show((this.wanted = frames.count - 1));
     video.onplay = video.onpause = () => element.classList.toggle("playing", !video.paused);
-    video.onloadeddata = () => (message.hidden = true);
-    video.onerror = () => {
-      message.hidden = false;
-      message.textContent = "The video stopped loading. Reload the page; if it stays so, use a browser that plays H.264.";
-    };
-    if (video.error) video.onerror();
-    else if (video.readyState >= video.HAVE_CURRENT_DATA) video.onloadeddata();
+    reportLoading(video);
   }
 
   #connectControls() {
@@ -120,4 +113,16 @@ export class Player extends EventTarget {
     this.dispatchEvent(new Event("frame"));
     this.stage.draw();
   }
+}
+
+/** Keeps the message on a video's stage true. */
+export function reportLoading(video) {
+  const message = video.parentElement.querySelector(".stage-message");
+  video.onloadeddata = () => (message.hidden = true);
+  video.onerror = () => {
+    message.hidden = false;
+    message.textContent = "The video stopped loading. Reload the page; if it stays so, use a browser that plays H.264.";
+  };
+  if (video.error) video.onerror();
+  else if (video.readyState >= video.HAVE_CURRENT_DATA) video.onloadeddata();
 }

@@ -30,6 +30,15 @@ export class Stage {
     return { x: this.left + (x + 0.5) * this.scale, y: this.top + (y + 0.5) * this.scale };
   }
 
+  /** Strokes a path of picture points in white, with a dark edge that shows on any sheet. */
+  outline(context, points, dash = []) {
+    context.beginPath();
+    for (const { x, y } of points.map((point) => this.toScreen(point))) context.lineTo(x, y);
+    context.setLineDash(dash);
+    for (const [strokeStyle, lineWidth] of [["rgb(0 0 0 / 55%)", 3.5], ["#fff", 1.5]]) Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    context.setLineDash([]);
+  }
+
   pointAt({ clientX, clientY }) {
     const box = this.canvas.getBoundingClientRect();
     return { x: (clientX - box.left - this.left) / this.scale - 0.5, y: (clientY - box.top - this.top) / this.scale - 0.5 };
@@ -66,6 +75,7 @@ export class Stage {
     this.canvas.width = Math.round(width * devicePixelRatio);
     this.canvas.height = Math.round(height * devicePixelRatio);
     this.draw();
+    this.onLayOut?.();
   }
 
   draw() {

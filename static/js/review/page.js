@@ -12,6 +12,9 @@ export function figureOf({ figures, url }, name) {
   return spec;
 }
 
+/** Stands in where a result has no signal to draw. */
+const noPlot = ({ start_s, end_s }) => Object.assign(new EventTarget(), { range: [start_s, end_s], shade() {} });
+
 /** `lanes` are the timeline's own, and `noun` words how many stops they hold. */
 export async function openReview(result, player, { spec, offsetOf, lanes, noun }) {
   // The place is kept across the wait for a new version, so that the reviewer goes on from where they were.
@@ -19,7 +22,8 @@ export async function openReview(result, player, { spec, offsetOf, lanes, noun }
   player.seekTime(Number(sessionStorage.getItem(placeKey) ?? result.summary.start_s));
   sessionStorage.removeItem(placeKey);
 
-  const plot = await TimePlot.open(document.querySelector('[data-figure="signals"]'), spec, player, offsetOf);
+  const container = document.querySelector('[data-figure="signals"]');
+  const plot = spec ? await TimePlot.open(container, spec, player, offsetOf) : noPlot(result.summary);
   const [timeline, intervals] = [new Timeline(player, plot, noun), new Intervals(player)];
   const revision = new Revision(result.summary, intervals);
   revision.onSaved = () => sessionStorage.setItem(placeKey, player.time);

@@ -48,6 +48,8 @@ IN_STUDY = {
     "result-detail": ("viewer", True),
     "result-rows": ("viewer", True),
     "result-frequencies": ("viewer", True),
+    "result-file": ("viewer", True),
+    "result-again": ("researcher", True),
     "result-revise": ("researcher", True),
     "interval-create": ("researcher", True),
     "interval-delete": ("researcher", True),
@@ -77,6 +79,7 @@ def visit(cast, result):
         "job_id": result.pk,
         "result_id": result.pk,
         "interval_id": result.job.recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
+        "name": result.files.create(name="picture.jpg", file=result.job.recording.thumbnail.name).name,
         "kind": "track",
         "table": "tracks",
     }

@@ -1,0 +1,105 @@
+"""Which frequencies might be a rhythm.
+
+A body moves its neighbouring cells together. Noise and compression move them by chance, as often against each other
+as together. So at each frequency the score is how far the pairs of neighbours that agree most outweigh those that
+disagree most, in units of each cell's own noise.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from analysis.magnification.cells import Floats
+from analysis.magnification.levels import Levels
+
+LEAST_SCORE = 0.6
+"""In still scenes, the best score at any frequency is usually 0.3 to 0.5."""
+_WINDOW_S, _WINDOW_CYCLES, _MOST_SAMPLES = 12.0, 4, 8192
+_PAIRS_SHARE = 0.03
+_FLOOR_BINS, _FLOOR_SHARE = 20, 0.25
+_APART = 1.12
+_KEYFRAME_DOUBT = 1.0
+_MOST = 8
+
+
+@dataclass(frozen=True)
+class Scores:
+    """(windows, frequencies), and the sample at the middle of each window."""
+
+    frequencies_hz: NDArray[np.float64]
+    values: Floats
+    middles: NDArray[np.intp]
+
+    def between(self, start: int, stop: int) -> Floats:
+        """The mean score of the windows about these samples."""
+        distance = np.maximum(np.maximum(start - self.middles, self.middles - stop), 0)
+        return np.asarray(self.values[distance == distance.min()].mean(0))
+
+    def peaks(self) -> list[float]:
+        """The frequencies that stand out, best first. A rhythm need be there for only half of the time."""
+        ranked = np.sort(self.values, axis=0)
+        score, hz = ranked[len(ranked) // 2 :].mean(0), self.frequencies_hz
+        is_peak = (score >= np.append(score[1:], 0)) & (score > np.append(0, score[:-1])) & (score >= LEAST_SCORE)
+        is_peak &= (np.append(score[1:], 1) != 0) & (np.append(1, score[:-1]) != 0)  # Not the skirt of a blanked line.
+        found: list[float] = []
+        for at in hz[is_peak][np.argsort(-score[is_peak])]:
+            if all(max(at / other, other / at) > _APART for other in found):
+                found.append(float(at))
+        return found[:_MOST]
+
+
+def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Callable[[], None]) -> Scores | None:
+    """None if no window is mostly measurement. `alive` is called for each window, and may raise to cancel."""
+    length = min(round(max(_WINDOW_S, _WINDOW_CYCLES / low_hz) * levels.rate_hz), len(levels), _MOST_SAMPLES)
+    starts = np.linspace(0, len(levels) - length, round(1.5 * (len(levels) - length) / length) + 1).astype(np.intp)
+    starts = starts[[levels.counts(start, start + length).mean() > 0.5 for start in starts]]
+    if not len(starts):
+        return None
+    size = fft.next_fast_len(2 * length)
+    frequencies = fft.rfftfreq(size, 1 / levels.rate_hz)
+    # A band narrower than the spacing of frequencies still gets the nearest.
+    wanted = np.abs(frequencies - np.clip(frequencies, low_hz, high_hz)) <= frequencies[1] / 2
+    values = []
+    for start in starts:
+        alive()
+        values.append(_score(levels.read(start, start + length), size, wanted))
+    is_real = ~levels.is_encoder_pattern(frequencies[wanted])
+    # In colour, keyframes make neighbours agree. A real pulse may share their rate, so it is only held to a higher bar.
+    doubted = levels.is_keyframe_pattern(frequencies[wanted], levels.rate_hz / length) & (
+        levels.measured.components == 1
+    )
+    return Scores(
+        frequencies[wanted], (np.array(values) - np.float32(_KEYFRAME_DOUBT) * doubted) * is_real, starts + length // 2
+    )
+
+
+def _score(levels: Floats, size: int, wanted: NDArray[np.bool_]) -> Floats:
+    # Velocities, since slow drift would swamp the low frequencies of positions.
+    velocity = np.diff(levels, axis=0)
+    window = np.hanning(len(velocity)).astype(np.float32)[:, None, None, None]
+    spectra = fft.rfft((velocity - velocity.mean(0)) * window, size, axis=0)
+    floor = _noise_floor((spectra.real**2 + spectra.imag**2).sum(1))
+    spectra = spectra[wanted] / np.sqrt(floor[wanted])[:, None]
+    neighbours = (spectra[:, :, 1:], spectra[:, :, :-1]), (spectra[..., 1:], spectra[..., :-1])
+    pairs = np.hstack([(a * b.conj()).real.sum(1).reshape(len(spectra), -1) for a, b in neighbours])
+    pairs = np.sort(np.sign(pairs) * np.log1p(np.abs(pairs)), axis=1)
+    count = max(round(_PAIRS_SHARE * pairs.shape[1]), min(12, pairs.shape[1] // 2))
+    return np.asarray(pairs[:, -count:].mean(1) + pairs[:, :count].mean(1))
+
+
+def _noise_floor(power: Floats) -> Floats:
+    """Each cell's median power about each frequency, taken at a few and joined by straight lines."""
+    knots = [0]
+    while knots[-1] < len(power) - 1:
+        knots.append(min(knots[-1] + max(_FLOOR_BINS // 2, int(_FLOOR_SHARE * knots[-1])), len(power) - 1))
+    reaches = [max(_FLOOR_BINS, int(_FLOOR_SHARE * knot)) for knot in knots]
+    medians = np.array(
+        [np.median(power[max(k - r, 1) : k + r + 1], axis=0) for k, r in zip(knots, reaches, strict=True)]
+    )
+    place = np.interp(np.arange(len(power)), knots, np.arange(len(knots)))
+    before = np.minimum(place.astype(np.intp), len(knots) - 2)
+    share = (place - before).astype(np.float32)[:, None, None]
+    return np.asarray(medians[before] * (1 - share) + medians[before + 1] * share + 1e-10)

@@ -1,0 +1,101 @@
+"""From the measured changes to even signals, without gross movement and without the encoder's pattern."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.magnification.cells import Floats, Measurements
+from analysis.media.frame_table import FrameTable
+from analysis.signals.spans import merge, runs, within
+
+# Gross movement is this many times faster than the quiet frames, held between two speeds in picture widths a second.
+_GROSS_FACTOR, _GROSS_RANGE = 2.5, (0.04, 0.12)
+_SETTLING_S = 0.3
+_INTRA, _PREDICTED, _BETWEEN = 1, 2, 3
+_PATTERN_FRAMES, _PATTERN_SHARE = 360, 0.15
+_KEYFRAME_OVERTONES = 3
+
+Spans = list[tuple[float, float]]
+
+
+def gross_movement(measured: Measurements, picture_width: int, rate_hz: float) -> Spans:
+    """When limbs, a carer or the camera move, or the light changes."""
+    # A single frame stands out at each keyframe, and is no movement.
+    steady = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(measured.speeds, 1, "edge"), 3), axis=1)
+    speeds, times = steady * min(rate_hz, 60) / picture_width, measured.times_s
+    gross = speeds > np.clip(_GROSS_FACTOR * np.quantile(speeds, 0.2), *_GROSS_RANGE)
+    first, last = float(times[0]), float(times[-1]) + 1 / rate_hz
+    return merge((max(times[a] - _SETTLING_S, first), min(times[b - 1] + _SETTLING_S, last)) for a, b in runs(gross))
+
+
+def typical_rate(times_s: NDArray[np.float64]) -> float:
+    return FrameTable(times_s - times_s[0], float(times_s[-1] - times_s[0])).rate_hz
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Each cell's position or colour on an even grid of times. It is held still in the `left_out` spans."""
+
+    measured: Measurements
+    rate_hz: float
+    left_out: Spans
+
+    def __len__(self) -> int:
+        return round(float(self.measured.times_s[-1] - self.measured.times_s[0]) * self.rate_hz) + 1
+
+    def times_s(self, start: int, stop: int) -> NDArray[np.float64]:
+        return np.asarray(self.measured.times_s[0] + np.arange(start, stop) / self.rate_hz)
+
+    def counts(self, start: int, stop: int) -> NDArray[np.bool_]:
+        """Which samples are measurements: not left out, and not in a gap between frames."""
+        wanted, times = self.times_s(start, stop), self.measured.times_s
+        after = np.clip(np.searchsorted(times, wanted), 1, len(times) - 1)
+        in_gap = times[after] - times[after - 1] > max(4 / self.rate_hz, 0.25)
+        return np.asarray(~within(wanted, self.left_out) & ~in_gap)
+
+    def is_encoder_pattern(self, hz: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Whether the pattern of frame types repeats at these frequencies. An encoder spends more on some types than
+        on others, so even a still picture pulses with it: at 7.5 Hz, for three B-frames at 30 frames a second."""
+        predicted = self.measured.kinds[:_PATTERN_FRAMES] == _PREDICTED
+        if np.count_nonzero(self.measured.kinds[:_PATTERN_FRAMES] == _BETWEEN) < 0.1 * len(predicted):
+            return np.zeros(len(hz), bool)
+        power = np.abs(np.fft.rfft(predicted - predicted.mean())) ** 2
+        lines = np.fft.rfftfreq(len(predicted), 1 / self.rate_hz)
+        reach = np.maximum(0.01 * hz, 2.5 * lines[1])[:, None]
+        return np.asarray((np.abs(lines - hz[:, None]) < reach) @ power > _PATTERN_SHARE * power.sum())
+
+    def is_keyframe_pattern(self, hz: NDArray[np.float64], resolution_hz: float) -> NDArray[np.bool_]:
+        """Whether these frequencies are low multiples of that of the keyframes, after each of which colours settle."""
+        apart_s = np.diff(self.measured.times_s[self.measured.kinds == _INTRA])
+        if not len(apart_s) or np.median(apart_s) * self.rate_hz < 4:
+            return np.zeros(len(hz), bool)
+        base_hz = 1 / np.median(apart_s)
+        return np.asarray(
+            np.abs(hz - base_hz * np.clip(np.rint(hz / base_hz), 1, _KEYFRAME_OVERTONES)) < 1.5 * resolution_hz
+        )
+
+    def read(self, start: int, stop: int) -> Floats:
+        """(samples, components, rows, columns), counted from an arbitrary zero."""
+        wanted, times = self.times_s(start, stop), self.measured.times_s
+        first = min(max(int(np.searchsorted(times, wanted[0])) - 1, 0), len(times) - 2)
+        last = max(min(int(np.searchsorted(times, wanted[-1])) + 1, len(times)), first + 2)
+        times, changes = times[first:last], self.measured.changes(first, last)
+        changes = _without_keyframe_jumps(changes, self.measured.kinds[first:last])
+        changes[within(times, self.left_out)] = 0
+        levels = np.cumsum(changes, axis=0)
+        place = np.interp(wanted, times, np.arange(len(times)))
+        before = np.minimum(place.astype(np.intp), len(times) - 2)
+        share = (place - before).astype(np.float32)[:, None, None, None]
+        return np.asarray(levels[before] * (1 - share) + levels[before + 1] * share)
+
+
+def _without_keyframe_jumps(changes: Floats, kinds: NDArray[np.uint8]) -> Floats:
+    """A keyframe renews the compression noise of the whole picture, often once a second, like a breath or a pulse.
+
+    Its change is replaced by the mean of its neighbours', unless most frames are keyframes.
+    """
+    keyframes = np.flatnonzero(kinds[1:-1] == _INTRA) + 1
+    if 3 * len(keyframes) < len(kinds):
+        changes[keyframes] = (changes[keyframes - 1] + changes[keyframes + 1]) / 2
+    return changes

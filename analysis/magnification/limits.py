@@ -1,0 +1,54 @@
+"""What a clip can show, and the messages for what it cannot. Frequencies here are real ones."""
+
+from analysis.errors import InputError
+from analysis.magnification.parameters import PRESET_BANDS_HZ, MagnifyParameters, Region
+
+LEAST_FRAMES = 24
+# Fewer cycles than the first cannot be told from drift, and fewer than the second cannot be filtered.
+_CYCLES_TO_FIND, _CYCLES_TO_FILTER = 4, 2
+_LOWEST_HZ = 0.25
+
+
+def region_of(parameters: MagnifyParameters, width: int, height: int) -> Region:
+    """The region, grown to even coordinates, where luma and chroma line up."""
+    if parameters.roi is None:
+        return Region.model_construct(x=0, y=0, width=width, height=height)
+    roi = parameters.roi
+    if min(roi.x, roi.y) < 0 or roi.x + roi.width > width or roi.y + roi.height > height:
+        raise InputError(f"The region, {roi}, reaches outside the picture of {width} × {height} px. Draw it inside.")
+    return Region(x=roi.x - roi.x % 2, y=roi.y - roi.y % 2, width=roi.width + roi.x % 2, height=roi.height + roi.y % 2)
+
+
+def search_band(parameters: MagnifyParameters, frames: int, rate_hz: float, speed_up: float) -> tuple[float, float]:
+    """Where to look for a rhythm. `rate_hz` is the rate of capture, which is `speed_up` times that of the video."""
+    length_s, nyquist_hz = frames / rate_hz, rate_hz / 2
+    if frames < LEAST_FRAMES:
+        raise InputError(
+            f"The clip is too short: it has {frames} frame{'s' * (frames != 1)}, and needs at least {LEAST_FRAMES}."
+        )
+    if band := parameters.band:
+        _check_below(band.high, nyquist_hz, f"The band reaches {band.high:g} Hz")
+        _check_length(length_s, _CYCLES_TO_FILTER / band.low, f"a band from {band.low:g} Hz", "raise the band")
+        return band.low, band.high
+    if parameters.preset == "any":
+        return max(_LOWEST_HZ * min(speed_up, 1, rate_hz / 5), _CYCLES_TO_FIND / length_s), 0.9 * nyquist_hz
+    low, high = PRESET_BANDS_HZ[parameters.preset]
+    _check_below(1.5 * low, nyquist_hz, f"A newborn’s {parameters.preset} is above {1.5 * low:.2g} Hz")
+    _check_length(length_s, _CYCLES_TO_FIND / (1.5 * low), f"finding a newborn’s {parameters.preset}", "give a band")
+    return max(low, _CYCLES_TO_FIND / length_s), min(high, 0.9 * nyquist_hz)
+
+
+def _check_below(hz: float, nyquist_hz: float, what: str) -> None:
+    if hz > nyquist_hz * 1.001:
+        raise InputError(
+            f"{what}, but {2 * nyquist_hz:.4g} frames a second can show only up to {nyquist_hz:.4g} Hz (the Nyquist "
+            "frequency). Lower the band or, if the clip is slow motion, give its capture rate."
+        )
+
+
+def _check_length(length_s: float, needed_s: float, what: str, remedy: str) -> None:
+    if length_s < 0.99 * needed_s:
+        raise InputError(
+            f"The clip is too short for {what}: it lasts {length_s:.3g} s and needs {needed_s:.3g} s. "
+            f"Choose a longer time range, or {remedy}."
+        )

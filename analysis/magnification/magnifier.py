@@ -1,0 +1,85 @@
+"""Eulerian magnification of a stream of frames (section 3.2 of the thesis), and the guards on top of it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.magnification import temporal
+from analysis.magnification.cells import Floats
+from analysis.magnification.masks import Masks
+from analysis.magnification.pyramid import amplify, enlarge, level_gains, shrink
+from analysis.magnification.settings import Settings
+from analysis.magnification.warp import Warper, displacement
+from analysis.media.display import Planes
+from analysis.media.video import Frame
+from analysis.signals.spans import within
+
+_MOST_WORKING_PIXELS = 300_000
+# For warping, as shares of the cut-off wavelength: the neighbourhood that moves as one, and the longest shift.
+_SPREAD, _LONGEST = 0.25, 0.3
+
+
+class Magnifier:
+    def __init__(self, settings: Settings, masks: Masks) -> None:
+        self._settings, self._masks, self._region = settings, masks, masks.region
+        size = self._region.height, self._region.width
+        gains = level_gains(settings.mode, settings.alpha, settings.cutoff_px, size)
+        # Levels with no gain need not be made, nor those too fine to show in a large picture.
+        needed = 1 if settings.rendering == "warp" else next((n for n, gain in enumerate(gains) if gain), len(gains))
+        affordable = math.ceil(math.log(math.prod(size) / _MOST_WORKING_PIXELS, 4))
+        self._halvings = min(max(needed, affordable, 1), len(gains) - 1)
+        self._gains = gains[self._halvings :]
+        self._channels = 3 if settings.chroma and settings.rendering == "pyramid" else 1
+        self._warper: Warper | None = None
+
+    def changes(self, frames: Iterable[Frame], times_s: NDArray[np.float64]) -> Iterator[Floats]:
+        """The band-passed picture for each frame, as (rows, columns, channels) at the finest level that is needed."""
+        stream, band = self._steadied(frames, within(times_s, self._masks.left_out)), self._settings.band_hz
+        if self._settings.filter == "ideal":
+            return temporal.ideal(stream, *band, times_s)
+        return temporal.iir(stream, *band) if self._settings.filter == "iir" else temporal.butterworth(stream, *band)
+
+    def apply(self, frame: Frame, change: Floats) -> Planes:
+        y, u, v = (plane.copy() for plane in frame.yuv())
+        render = self._warp if self._settings.rendering == "warp" else self._add
+        render(self._region.crop((y, u, v)), change, frame.time_s)
+        return y, u, v
+
+    def _add(self, parts: Planes, change: Floats, time_s: float) -> None:
+        """(3.4), with the gain of each level bounded by (3.16)."""
+        settings, weight = self._settings, self._masks.at(time_s, change.shape[:2])
+        for channel, part in enumerate(parts[: self._channels]):
+            gains = [gain * settings.chroma for gain in self._gains] if channel else self._gains
+            added = enlarge(amplify(np.ascontiguousarray(change[..., channel]), gains) * weight, part.shape)
+            magnified = cv2.add(part, added, dtype=cv2.CV_8U)
+            if settings.denoise and settings.mode == "motion":
+                # Moving a picture makes no value that was not there nearby. Halos and speckle are such values.
+                near = np.ones((2 * min(max(round(settings.cutoff_px / 8), 1), 32) + 1,) * 2, np.uint8)
+                magnified = cv2.min(cv2.max(magnified, cv2.erode(part, near)), cv2.dilate(part, near))
+            part[:] = magnified
+
+    def _warp(self, parts: Planes, change: Floats, time_s: float) -> None:
+        settings, scale = self._settings, 2**self._halvings
+        spread = min(max(_SPREAD * settings.cutoff_px / scale, 3), max(change.shape))
+        moved = displacement(change[..., 0], shrink(parts[0], self._halvings), spread) * np.float32(
+            scale * settings.alpha
+        )
+        moved /= np.sqrt(1 + (moved * moved).sum(2, keepdims=True) / np.float32(_LONGEST * settings.cutoff_px) ** 2)
+        self._warper = self._warper or Warper(parts)
+        self._warper.shift(parts, moved * self._masks.at(time_s, moved.shape[:2])[..., None])
+
+    def _steadied(self, frames: Iterable[Frame], left_out: NDArray[np.bool_]) -> temporal.Stream:
+        """What changes in a left-out stretch is taken away, so that it does not ring through the filter."""
+        offset: Any = None
+        before = None
+        for frame, is_left_out in zip(frames, left_out, strict=True):
+            planes = self._region.crop(frame.yuv())[: self._channels]
+            picture = np.dstack([shrink(plane, self._halvings - bool(n)) for n, plane in enumerate(planes)])
+            if is_left_out and before is not None:
+                offset = picture - before
+            before = picture if offset is None else picture - offset
+            yield frame.time_s, before

@@ -1,0 +1,154 @@
+"""What the user chooses for a magnification. Whatever is left out is worked out from the video."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from analysis.media.display import Planes
+from analysis.pipeline import Parameters, parameter
+from analysis.time_range import Span, excluded_parameter
+
+Mode = Literal["motion", "colour"]
+Rendering = Literal["warp", "pyramid"]
+Filter = Literal["ideal", "butterworth", "iir"]
+
+LEAST_REGION_PX = 24
+FILTER_TITLES = {"ideal": "Ideal", "butterworth": "Butterworth", "iir": "IIR"}
+PRESET_BANDS_HZ = {"breathing": (20 / 60, 100 / 60), "pulse": (80 / 60, 220 / 60)}
+"""Wider than a newborn's usual 30 to 60 breaths and 100 to 180 beats a minute, since the unusual matters most."""
+
+
+class Region(Parameters):
+    """A rectangle of the picture as displayed, by its top-left pixel and its size."""
+
+    x: int = parameter(title="X", description="From the left.", unit="px")
+    y: int = parameter(title="Y", description="From the top.", unit="px")
+    width: int = parameter(title="Width", description="Its width.", unit="px", ge=LEAST_REGION_PX)
+    height: int = parameter(title="Height", description="Its height.", unit="px", ge=LEAST_REGION_PX)
+
+    def crop(self, planes: Planes) -> Planes:
+        """Views of this part of 4:2:0 planes."""
+        right, bottom = self.x + self.width, self.y + self.height
+        u, v = (plane[self.y // 2 : (bottom + 1) // 2, self.x // 2 : (right + 1) // 2] for plane in planes[1:])
+        return planes[0][self.y : bottom, self.x : right], u, v
+
+    def __str__(self) -> str:
+        return f"{self.width} × {self.height} from ({self.x}, {self.y})"
+
+
+class Band(Parameters):
+    low: float = parameter(title="From", description="The lowest frequency.", unit="Hz", gt=0)
+    high: float = parameter(title="To", description="The highest frequency.", unit="Hz")
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.high <= self.low:
+            raise ValueError("The band's upper frequency must be above its lower one.")
+        return self
+
+    def __str__(self) -> str:
+        return f"{self.low:.3g} to {self.high:.3g}"
+
+
+class MagnifyParameters(Parameters):
+    preset: Literal["any", "breathing", "pulse"] = parameter(
+        "any",
+        title="Look for",
+        description="Narrows the search for a rhythm.",
+        choices={
+            "any": "The clearest rhythm",
+            "breathing": "Newborn breathing (20 to 100 a minute)",
+            "pulse": "Newborn pulse (80 to 220 a minute)",
+        },
+    )
+    mode: Mode | None = parameter(
+        None,
+        title="Magnify",
+        description="Automatic is colour for a pulse, and otherwise motion.",
+        choices={"motion": "Motion", "colour": "Colour"},
+    )
+    roi: Region | None = parameter(
+        None, title="Region", description="The part to measure and magnify. Without it, the whole picture.", unit="px"
+    )
+    start_s: float = parameter(0.0, title="Start", description="In the video's own time.", unit="s", ge=0)
+    end_s: float | None = parameter(None, title="End", description="Without it, at the end.", unit="s", gt=0)
+    capture_fps: float | None = parameter(
+        None,
+        title="Capture rate",
+        description="For slow motion: the rate at which it was filmed.",
+        unit="fps",
+        ge=0.01,
+        le=100_000,
+    )
+    pause_s: float = parameter(
+        10.0, title="Shortest pause", description="Pauses this long or longer are listed.", unit="s", gt=0
+    )
+    excluded: tuple[Span, ...] = excluded_parameter()
+    estimator: Literal["auto", "thesis"] = parameter(
+        "auto",
+        title="Estimator",
+        description="What chooses the values that you leave empty.",
+        expert=True,
+        choices={"auto": "Automatic, from measured displacement", "thesis": "The thesis’s, from landmark pixels"},
+    )
+    band: Band | None = parameter(
+        None, title="Band", description="The frequencies to magnify, and to look in.", unit="Hz", expert=True
+    )
+    filter: Filter | None = parameter(
+        None,
+        title="Temporal filter",
+        description="Ideal is sharp and has no lag. Butterworth and IIR are gentler, and ring less.",
+        expert=True,
+        choices=FILTER_TITLES,
+    )
+    alpha: float | None = parameter(
+        None, title="Gain α", description="Changes grow by 1 + α.", expert=True, ge=0, le=1000
+    )
+    cutoff_wavelength: float | None = parameter(
+        None,
+        title="Cut-off wavelength",
+        description="Finer detail gets less gain.",
+        unit="px",
+        expert=True,
+        ge=1,
+        le=20_000,
+    )
+    chroma_attenuation: float | None = parameter(
+        None,
+        title="Chroma attenuation",
+        description="Colour’s share of the gain, from 0 to 1.",
+        expert=True,
+        ge=0,
+        le=1,
+    )
+    rendering: Rendering | None = parameter(
+        None,
+        title="Rendering",
+        description="Automatic moves the pixels for motion, unless the thesis’s estimator is chosen.",
+        expert=True,
+        choices={"warp": "Move the pixels", "pyramid": "Add on a Laplacian pyramid, as published"},
+    )
+    denoise: bool = parameter(
+        True,
+        title="Keep noise and halos down",
+        description="Magnifies only where the rhythm is, and not during gross movement.",
+        expert=True,
+        applies_to={"estimator": ["auto"]},
+    )
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.end_s is not None and self.end_s <= self.start_s:
+            raise ValueError("The end must come after the start.")
+        if self.rendering == "warp" and (self.chosen_mode == "colour" or self.chroma_attenuation is not None):
+            raise ValueError("The colour mode and chroma attenuation need the rendering on a pyramid.")
+        return self
+
+    @property
+    def chosen_rendering(self) -> Rendering:
+        as_published = self.estimator == "thesis" or self.chosen_mode == "colour" or self.chroma_attenuation is not None
+        return self.rendering or ("pyramid" if as_published else "warp")
+
+    @property
+    def chosen_mode(self) -> Mode:
+        return self.mode or ("colour" if self.preset == "pulse" else "motion")

@@ -1,0 +1,55 @@
+"""A magnified video, and the rate of its rhythm: the `magnify` pipeline."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from analysis.magnification.figures import magnify_figures
+from analysis.magnification.parameters import FILTER_TITLES, MagnifyParameters
+from analysis.pipeline import Pipeline, Progress, Source, only_source
+from analysis.result import Result
+
+_PAUSES_LISTED = 50
+
+
+def run(sources: Sequence[Source], parameters: MagnifyParameters, folder: Path, progress: Progress) -> Result:
+    # The site and --help import this module for its parameters, and need no decoder.
+    from analysis.magnification.run import MagnificationRun
+
+    return MagnificationRun(only_source(sources), parameters, folder, progress).result()
+
+
+def magnify_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    low, high = summary["band_hz"]
+    how = "by moving the pixels" if summary["rendering"] == "warp" else "on a Laplacian pyramid"
+    return [
+        *_rhythm_facts(summary),
+        ("Magnified", f"{summary['mode'].capitalize()}, from {summary['start_s']:.2f} to {summary['end_s']:.2f} s"),
+        ("Band", f"{low:.3g} to {high:.3g} Hz ({FILTER_TITLES[summary['filter']]} filter)"),
+        ("Gain", f"α = {summary['alpha']:g}, cut-off wavelength {summary['cutoff_wavelength_px']:g} px, {how}"),
+    ]
+
+
+def _rhythm_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    if summary["frequency_hz"] is None:
+        return [("Rhythm", f"None that is reliable: {summary['absent_because']}")]
+    slow, fast = summary["rate_range_per_min"]
+    pauses = [f"{start:.1f} to {end:.1f} s" for start, end in summary["pauses"]]
+    more = f"; and {len(pauses) - _PAUSES_LISTED} more" if len(pauses) > _PAUSES_LISTED else ""
+    return [
+        ("Rate", f"{summary['rate_per_min']:,.1f} a minute ({summary['frequency_hz']:.3g} Hz)"),
+        ("Range", f"{slow:,.0f} to {fast:,.0f} a minute, for 90% of the time covered"),
+        ("Time covered", f"{summary['covered_share']:.0%}, with a median confidence of {summary['confidence']:.2f}"),
+        (f"Pauses of {summary['pause_s']:g} s or more", "; ".join(pauses[:_PAUSES_LISTED]) + more or "None found"),
+    ]
+
+
+PIPELINE = Pipeline(
+    kind="magnify",
+    title="Magnification",
+    description="Make breathing, a pulse or another small rhythm visible, and measure its rate over time.",
+    parameters=MagnifyParameters,
+    run=run,
+    figures=magnify_figures,
+    facts=magnify_facts,
+)

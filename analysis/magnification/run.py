@@ -1,0 +1,146 @@
+"""One run of magnification: measure, choose the settings, then magnify.
+
+All work is in the video's own time. For slow motion, frequencies are turned to and from real ones at the edges.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from itertools import tee
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.magnification import thesis
+from analysis.magnification.cells import Grid, Measurements, measure
+from analysis.magnification.levels import Levels, gross_movement, typical_rate
+from analysis.magnification.limits import region_of, search_band
+from analysis.magnification.magnifier import Magnifier
+from analysis.magnification.masks import Masks
+from analysis.magnification.outcome import Outcome
+from analysis.magnification.parameters import MagnifyParameters
+from analysis.magnification.rhythm import Finding, find_rhythm
+from analysis.magnification.settings import Settings, choose_band, choose_filter, choose_gain
+from analysis.magnification.space_time import Slice
+from analysis.media.reading import read_ahead
+from analysis.media.video import Frame, Video
+from analysis.media.writer import VideoWriter
+from analysis.pipeline import Progress, Source
+from analysis.result import Result
+from analysis.signals.spans import merge
+from analysis.time_range import pairs
+
+_MEASURING_SHARE = 0.25
+_THESIS_CHROMA = 0.1
+
+
+class MagnificationRun:
+    def __init__(self, source: Source, parameters: MagnifyParameters, folder: Path, progress: Progress) -> None:
+        self._video, self._parameters = Video(source.path, source.frames), parameters
+        self._folder, self._progress = folder, progress
+        self._grid = Grid.over(region_of(parameters, self._video.width, self._video.height))
+        if table := source.frames:  # A band that cannot work is then refused before any decoding.
+            count = table.index_at(parameters.end_s or table.duration_s) - table.index_at(parameters.start_s) + 1
+            self._search_band(count, table.rate_hz)
+
+    def result(self) -> Result:
+        spool = self._folder / "cells.spool"
+        try:
+            measured = self._measure(spool)
+            rate_hz = typical_rate(measured.times_s) if len(measured.times_s) > 1 else 1.0
+            search_hz = self._search_band(len(measured.times_s), rate_hz)
+            gross = gross_movement(measured, self._video.width, rate_hz)
+            levels = Levels(measured, rate_hz, merge([*gross, *pairs(self._parameters.excluded)]))
+            finding = find_rhythm(levels, search_hz, lambda: self._progress(_MEASURING_SHARE))
+        finally:
+            spool.unlink(missing_ok=True)
+        settings = self._settings(levels, finding, search_hz)
+        cut = Slice(self._grid, finding.rhythm, measured.times_s, (self._video.width, self._video.height))
+        files = {**self._magnify(levels, finding, settings, cut), **cut.write(self._folder)}
+        outcome = Outcome(self._parameters, levels, gross, finding, settings, self._speed_up(rate_hz))
+        return outcome.result(self._video, cut.describe(), files)
+
+    def _measure(self, spool: Path) -> Measurements:
+        parameters, video, region = self._parameters, self._video, self._grid.region
+        frames = self._reported(video.read_between(parameters.start_s, parameters.end_s))
+        is_wide = region.width * region.height > video.width * video.height / 2
+        measured = measure(frames, self._grid, parameters.chosen_mode, spool, steady_camera=is_wide)
+        if not len(measured.times_s):
+            raise InputError(f"The recording ends before {parameters.start_s:g} s. Choose an earlier start.")
+        return measured
+
+    def _speed_up(self, rate_hz: float) -> float:
+        return (self._parameters.capture_fps or rate_hz) / rate_hz
+
+    def _search_band(self, frames: int, rate_hz: float) -> tuple[float, float]:
+        speed_up = self._speed_up(rate_hz)
+        low, high = search_band(self._parameters, frames, rate_hz * speed_up, speed_up)
+        return low / speed_up, high / speed_up
+
+    def _settings(self, levels: Levels, finding: Finding, search_hz: tuple[float, float]) -> Settings:
+        given, rhythm, mode = self._parameters, finding.rhythm, self._parameters.chosen_mode
+        band_hz, estimate = search_hz, None
+        if given.estimator == "thesis":
+            estimate = thesis.estimate(
+                self._frames(levels), self._grid.region, lambda _: self._progress(_MEASURING_SHARE)
+            )
+        if given.band is None and estimate:
+            low, high = (cycles * levels.rate_hz for cycles in estimate.band)
+            band_hz = (min(low, high / 1.1), min(high, 0.49 * levels.rate_hz))
+        elif given.band is None and rhythm:
+            band_hz = choose_band(rhythm, finding.candidates_hz[1:], levels.rate_hz / 2)
+        chosen_filter = given.filter or choose_filter(band_hz, rhythm is not None, len(levels) / levels.rate_hz)
+        chroma = 1.0 if mode == "colour" else _THESIS_CHROMA if estimate else 0.0
+        chroma = chroma if given.chroma_attenuation is None else given.chroma_attenuation
+        settings = Settings(
+            mode, band_hz, chosen_filter, 0, 0, chroma, given.denoise and estimate is None, given.chosen_rendering
+        )
+        if estimate:
+            alpha = estimate.alpha if given.alpha is None else given.alpha
+            settings = replace(settings, alpha=alpha, cutoff_px=estimate.cutoff_wavelength)
+        else:
+            size_px = math.sqrt(self._video.width * self._video.height)
+            settings = choose_gain(settings, rhythm.rates.amplitude if rhythm else None, size_px, given.alpha)
+        return replace(settings, cutoff_px=given.cutoff_wavelength or settings.cutoff_px)
+
+    def _magnify(self, levels: Levels, finding: Finding, settings: Settings, cut: Slice) -> dict[str, Path]:
+        places = finding.rhythm.places if finding.rhythm and settings.denoise else []
+        magnifier = Magnifier(settings, Masks(self._grid, places, levels.left_out if settings.denoise else []))
+        size = self._video.width, self._video.height
+        # An odd size needs 4:4:4, which not every browser plays, so then there is a padded copy for the page.
+        names = ["magnified.mp4", "playback.mp4"][: 1 + any(side % 2 for side in size)]
+        with ExitStack() as stack:
+            writers = [
+                stack.enter_context(
+                    VideoWriter(
+                        self._folder / name, *size, crf=19, preset="superfast", keyframe_interval=30, exact_size=not n
+                    )
+                )
+                for n, name in enumerate(names)
+            ]
+            # The ideal filter runs seconds ahead, and decoding twice takes less memory than keeping those frames.
+            ahead, frames = (
+                (self._frames(levels), self._frames(levels))
+                if settings.filter == "ideal"
+                else tee(self._frames(levels))
+            )
+            changes = magnifier.changes(ahead, levels.measured.times_s)
+            work = stack.enter_context(closing(read_ahead(zip(frames, changes, strict=True))))
+            for count, (frame, change) in enumerate(work):
+                self._progress(_MEASURING_SHARE + (1 - _MEASURING_SHARE) * count / len(levels.measured.times_s))
+                planes = magnifier.apply(frame, change)
+                cut.add(frame.time_s, frame.yuv(), planes)
+                for writer in writers:
+                    writer.write_planes(planes, frame.time_s, frame.colours)
+        return {name: self._folder / name for name in names}
+
+    def _frames(self, levels: Levels) -> Iterator[Frame]:
+        first = levels.measured.first_frame
+        return self._video.read(first, first + len(levels.measured.times_s))
+
+    def _reported(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        start_s = self._parameters.start_s
+        span_s = min(self._parameters.end_s or math.inf, self._video.estimated_duration_s or math.inf) - start_s
+        for frame in frames:
+            self._progress(_MEASURING_SHARE * min(max((frame.time_s - start_s) / span_s, 0), 1) if span_s > 0 else 0)
+            yield frame

@@ -1,0 +1,86 @@
+"""The rate of a rhythmic waveform over time, and its pauses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.signals.sampling import Even
+from analysis.signals.spans import runs
+
+SURE = 0.6
+"""The least confidence at which a rate is given."""
+_WINDOW_CYCLES, _STEPS_A_WINDOW = 5, 8
+# A window gives a rate only if this share of its weight is measurement, and rhythm rather than pause.
+_LEAST_PRESENT = 0.85
+_QUIET_SHARE = 0.3
+_TRIED = 200
+
+
+@dataclass(frozen=True)
+class Rates:
+    """`hz` is NaN where there is no rate. `confidence` is the share of a window that one steady rhythm explains.
+
+    `amplitude` is the waveform's usual one, and `quiet` marks its samples that are under a third of that.
+    """
+
+    times_s: NDArray[np.float64]
+    hz: NDArray[np.float64]
+    confidence: NDArray[np.float64]
+    amplitude: float
+    quiet: NDArray[np.bool_]
+
+    @property
+    def covered(self) -> float:
+        return float(np.isfinite(self.hz).mean())
+
+
+def rates_of(wave: Even, about_hz: float, band_hz: tuple[float, float]) -> Rates:
+    """In windows of five cycles of `about_hz`, the frequency within `band_hz` that fits best with its overtone."""
+    count = len(wave.values)
+    length = min(round(_WINDOW_CYCLES * wave.rate_hz / about_hz), count)
+    middles = np.unique(np.linspace(0, count - 1, max(round(count * _STEPS_A_WINDOW / length), 2)).astype(np.intp))
+    starts = np.clip(middles - length // 2, 0, count - length)
+    window, tried = np.hanning(length + 2)[1:-1] ** 0.5, np.geomspace(*band_hz, _TRIED)
+    window /= window.sum()
+    waves = window * np.exp(-2j * np.pi * np.outer(tried, np.arange(length)) / wave.rate_hz)
+    fits = np.array([_fit(wave.values[start : start + length], window, waves, tried) for start in starts])
+    hz, confidence, amplitudes = fits.T
+
+    def is_mostly(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return np.asarray(
+            flags[middles] & [flags[start : start + length] @ window >= _LEAST_PRESENT for start in starts]
+        )
+
+    measured = is_mostly(wave.present)
+    clear = measured & (confidence >= SURE)
+    amplitude = float(np.median(amplitudes[clear])) if clear.any() else 0.0
+    quiet = wave.present & (_envelope(wave.values, round(wave.rate_hz / about_hz)) < _QUIET_SHARE * amplitude)
+    given = clear & is_mostly(wave.present & ~quiet)
+    times_s = wave.start_s + middles / wave.rate_hz
+    return Rates(times_s, np.where(given, hz, np.nan), np.where(measured, confidence, np.nan), amplitude, quiet)
+
+
+def pauses_of(wave: Even, rates: Rates, least_s: float) -> list[tuple[float, float]]:
+    """The stretches of at least `least_s` in which the waveform was measured and was quiet."""
+    spans = wave.start_s + runs(rates.quiet) / wave.rate_hz
+    return [(float(start), float(end)) for start, end in spans if end - start >= least_s]
+
+
+def _fit(
+    values: NDArray[np.float64], window: NDArray[np.float64], waves: NDArray[np.complex128], tried: NDArray[np.float64]
+) -> tuple[float, float, float]:
+    values = values - values @ window
+    powers = 2 * np.abs(waves @ values) ** 2
+    best = int(powers.argmax())
+    overtone = powers[np.abs(tried - 2 * tried[best]).argmin()] if 2 * tried[best] <= tried[-1] else 0.0
+    # At an end of the band, the best fit is only the skirt of something outside it.
+    explained = (powers[best] + overtone) / (values**2 @ window + 1e-20) if 0 < best < len(tried) - 1 else 0.0
+    return float(tried[best]), min(float(explained), 1.0), float(np.sqrt(2 * powers[best]))
+
+
+def _envelope(values: NDArray[np.float64], cycle: int) -> NDArray[np.float64]:
+    """The amplitude of a sine with the same power over a cycle about each sample."""
+    sums, index = np.append(0, np.cumsum(values**2)), np.arange(len(values))
+    first, stop = np.maximum(index - cycle // 2, 0), np.minimum(index + cycle // 2 + 1, len(values))
+    return np.asarray(np.sqrt(2 * np.maximum(sums[stop] - sums[first], 0) / (stop - first)))

@@ -1,0 +1,61 @@
+"""The temporal filters and the pyramid, on signals whose answer is known."""
+
+import numpy as np
+import pytest
+
+from analysis.magnification import temporal
+from analysis.magnification.pyramid import amplify, level_gains
+from analysis.magnification.thesis import estimate_from, landmarks
+from analysis.pipeline import no_progress
+
+EVEN = np.arange(1200) / 30
+UNEVEN = np.cumsum(np.random.default_rng(0).choice([1 / 60, 1 / 30, 1 / 20], 1200))
+
+
+def response(name, hz, times):
+    """The complex gain of a 0.7 to 1.4 Hz filter, away from the ends, and the most that a constant leaks through."""
+    stream = ((t, np.array([[100 + np.sin(2 * np.pi * hz * t), 100]], np.float32)) for t in times)
+    out = np.array(list(getattr(temporal, name)(stream, 0.7, 1.4, *([times] if name == "ideal" else []))))[:, 0]
+    basis = np.column_stack([np.sin(2 * np.pi * hz * times), np.cos(2 * np.pi * hz * times)])
+    return complex(*np.linalg.lstsq(basis[300:-300], out[300:-300, 0])[0]), np.abs(out[:, 1]).max()
+
+
+@pytest.mark.parametrize("times", [EVEN, UNEVEN], ids=["constant", "variable"])
+@pytest.mark.parametrize(("name", "most_outside"), [("ideal", 0.03), ("butterworth", 0.2), ("iir", 0.55)])
+def test_a_filter_passes_its_band_in_phase_and_damps_the_rest(name, most_outside, times):
+    gain, leak = response(name, 1.0, times)
+    assert gain == pytest.approx(1, abs=0.06 if name != "iir" else 0.25)
+    assert leak < 1e-3
+    assert max(abs(response(name, hz, times)[0]) for hz in (0.15, 6)) < most_outside
+
+
+@pytest.mark.parametrize("hz", [0.7, 1.4])
+def test_butterworth_is_3_db_down_at_its_edges(hz):
+    assert abs(response("butterworth", hz, EVEN)[0]) == pytest.approx(0.707, abs=0.01)
+
+
+def test_gain_keeps_to_the_bound_below_the_cutoff_wavelength():
+    # (1 + α) δ ≤ λ / 8, with δ such that all of α = 15 is allowed from 32 px.
+    assert level_gains("motion", 15, 32, (256, 256)) == [0, 3, 7, 15, 15, 15, 0]
+    assert level_gains("colour", 15, 32, (256, 256)) == [0, 0, 0, 15, 15, 15, 15]
+
+
+@pytest.mark.parametrize(("wavelength", "least", "most"), [(4, 0, 0.5), (64, 9, 10.5)])
+def test_the_pyramid_scales_each_wavelength_by_its_own_gain(wavelength, least, most):
+    wave = np.tile(np.sin(2 * np.pi * np.arange(513) / wavelength).astype(np.float32), (129, 1))
+    gain = np.abs(amplify(wave, [0, 0, 10, 10, 10, 10])[:, 100:-100]).max()
+    assert least <= gain <= most
+
+
+def test_the_thesis_s_landmarks_lie_on_the_edge_that_moved():
+    first, second = np.zeros((2, 40, 80), np.uint8)
+    first[:, 20:60], second[:, 20:62] = 200, 200
+    assert set(landmarks(first, second)[1]) <= set(range(58, 64))
+
+
+def test_the_thesis_s_estimate_follows_its_equations():
+    frames = np.arange(240)
+    series = 0.5 + 0.01 * np.sin(2 * np.pi * frames / np.array([[40], [20], [10]]))
+    found = estimate_from(series, no_progress)
+    assert found.band == pytest.approx((1 / 40, 1 / 10))
+    assert (found.cutoff_wavelength, found.alpha) == pytest.approx((40, 20 / (8 * 0.49) - 1))
