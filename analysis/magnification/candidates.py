@@ -72,7 +72,9 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
         levels.measured.components == 1
     )
     return Scores(
-        frequencies[wanted], (np.array(values) - np.float32(_KEYFRAME_DOUBT) * doubted) * is_real, starts + length // 2
+        frequencies[wanted],
+        np.asarray((np.array(values) - _KEYFRAME_DOUBT * doubted) * is_real, np.float32),
+        starts + length // 2,
     )
 
 

@@ -111,13 +111,16 @@ class _Gauge:
 
     def _shared_shift(self, along: Floats) -> Floats:
         """The shift that most cells agree on: the camera's tremble, which is often larger than a breath."""
-        weights = self._trust
-        for _ in range(3):
-            (a, b), (_, d) = np.einsum("ijrc,rc->ij", self._tensor, weights) + 1e-6 * np.eye(2)
-            shift = np.array([[d, -b], [-b, a]], np.float32) @ np.einsum("irc,rc->i", along, weights) / (a * d - b * b)
-            misfit = ((along - np.einsum("ijrc,j->irc", self._tensor, shift)) ** 2).sum(0) * self._trust
-            weights = self._trust / (1 + misfit / (3 * np.median(misfit) + 1e-12))
-        return np.asarray(shift)
+        tensor, along, trust = self._tensor.reshape(4, -1), along.reshape(2, -1), self._trust.ravel()
+        shift, weights = np.zeros(2, np.float32), trust
+        for is_last in (False, False, True):
+            (a, b, _, d), (across, down) = (tensor @ weights).tolist(), (along @ weights).tolist()
+            shift[:] = d * across - b * down, a * down - b * across
+            shift /= a * d - b * b + 1e-9
+            if not is_last:
+                misfit = np.square(along - tensor[:2] * shift[0] - tensor[2:] * shift[1]).sum(0) * trust
+                weights = trust / (1 + misfit / (3 * np.sort(misfit)[len(misfit) // 2] + 1e-12))
+        return shift
 
     def _take_gradient(self, luma: Floats) -> None:
         self._slopes = [cv2.Sobel(luma, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1))]
@@ -140,10 +143,11 @@ class _Gauge:
 
     def _shrink(self, plane: NDArray[np.uint8], cell: int) -> Floats:
         size = (self._grid.columns * cell, self._grid.rows * cell)
-        small: Any = plane.astype(np.float32) if plane.shape[1] < 6 * size[0] else cv2.pyrDown(plane).astype(np.float32)
+        # 16 bits keep the fractions of a grey level that averaging gains, and are faster than floats.
+        small: Any = plane.astype(np.uint16) << 8
         while small.shape[1] > 1.8 * size[0]:
             small = cv2.pyrDown(small)
-        return np.asarray(cv2.resize(small, size, interpolation=cv2.INTER_LINEAR))
+        return np.asarray(cv2.resize(small, size, interpolation=cv2.INTER_LINEAR) * np.float32(1 / 256))
 
     def _means(self, image: Any) -> Floats:
         return np.asarray(cv2.resize(image, (self._grid.columns, self._grid.rows), interpolation=cv2.INTER_AREA))

@@ -14,7 +14,8 @@ from analysis.magnification.waveform import Place
 
 _FADE_S = 0.5
 # The share of the strongest cells' amplitude from which a cell is magnified at all, and from which it is in full.
-_WEAK = (0.1, 0.22)
+_WEAK = (0.12, 0.25)
+_STRONG = 0.4
 
 
 class Masks:
@@ -45,8 +46,9 @@ class Masks:
 
 
 def _cells_of(place: Place) -> Any:
-    strength = cv2.medianBlur(place.strength, 3) if min(place.mask.shape) > 8 else place.strength
-    cells = np.clip(
-        (np.maximum(strength, 0.3 * place.strength) / (place.peak + 1e-12) - _WEAK[0]) / (_WEAK[1] - _WEAK[0]), 0, 1
-    )
-    return cv2.GaussianBlur(cv2.dilate(cells, np.ones((3, 3), np.uint8)), (0, 0), 0.8)
+    """Weak cells count only where they join a strong one: on their own they are noise."""
+    share = place.strength / (place.peak + 1e-12)
+    cells = np.clip((share - _WEAK[0]) / (_WEAK[1] - _WEAK[0]), 0, 1)
+    _, patches = cv2.connectedComponents((cells > 0).astype(np.uint8), connectivity=4)
+    cells *= np.isin(patches, patches[share > _STRONG])
+    return cv2.GaussianBlur(cv2.dilate(cells, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))), (3, 3), 0.8)

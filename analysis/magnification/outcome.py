@@ -30,7 +30,9 @@ class Outcome:
 
     def result(self, video: Video, space_time: dict[str, Any], files: dict[str, Path]) -> Result:
         rhythm, settings, times_s = self.finding.rhythm, self.settings, self.levels.measured.times_s
-        pauses = pauses_of(rhythm.wave, rhythm.rates, self.parameters.pause_s * self.speed_up) if rhythm else []
+        pauses = (
+            pauses_of(rhythm.wave, rhythm.rates, rhythm.hz, self.parameters.pause_s * self.speed_up) if rhythm else []
+        )
         nyquist_hz = self.levels.rate_hz / 2
         summary = {
             "mode": settings.mode,

@@ -22,6 +22,7 @@ from analysis.magnification.parameters import MagnifyParameters
 from analysis.magnification.rhythm import Finding, find_rhythm
 from analysis.magnification.settings import Settings, choose_band, choose_filter, choose_gain
 from analysis.magnification.space_time import Slice
+from analysis.magnification.temporal import ideal_reach_s
 from analysis.media.reading import read_ahead
 from analysis.media.video import Frame, Video
 from analysis.media.writer import VideoWriter
@@ -32,6 +33,7 @@ from analysis.time_range import pairs
 
 _MEASURING_SHARE = 0.25
 _THESIS_CHROMA = 0.1
+_MOST_KEPT_BYTES = 200 * 2**20
 
 
 class MagnificationRun:
@@ -113,17 +115,12 @@ class MagnificationRun:
             writers = [
                 stack.enter_context(
                     VideoWriter(
-                        self._folder / name, *size, crf=19, preset="superfast", keyframe_interval=30, exact_size=not n
+                        self._folder / name, *size, crf=20, preset="ultrafast", keyframe_interval=30, exact_size=not n
                     )
                 )
                 for n, name in enumerate(names)
             ]
-            # The ideal filter runs seconds ahead, and decoding twice takes less memory than keeping those frames.
-            ahead, frames = (
-                (self._frames(levels), self._frames(levels))
-                if settings.filter == "ideal"
-                else tee(self._frames(levels))
-            )
+            ahead, frames = self._twice(levels, settings)
             changes = magnifier.changes(ahead, levels.measured.times_s)
             work = stack.enter_context(closing(read_ahead(zip(frames, changes, strict=True))))
             for count, (frame, change) in enumerate(work):
@@ -133,6 +130,15 @@ class MagnificationRun:
                 for writer in writers:
                     writer.write_planes(planes, frame.time_s, frame.colours)
         return {name: self._folder / name for name in names}
+
+    def _twice(self, levels: Levels, settings: Settings) -> tuple[Iterator[Frame], Iterator[Frame]]:
+        """The frames for the filter, and again for the output. The ideal filter runs seconds ahead: the frames in
+        between are kept if they fit in a fixed amount of memory, and are otherwise decoded a second time."""
+        lead_s = ideal_reach_s(*settings.band_hz) if settings.filter == "ideal" else 0
+        if 1.5 * self._video.width * self._video.height * lead_s * levels.rate_hz > _MOST_KEPT_BYTES:
+            return self._frames(levels), self._frames(levels)
+        ahead, behind = tee(self._frames(levels))
+        return ahead, behind
 
     def _frames(self, levels: Levels) -> Iterator[Frame]:
         first = levels.measured.first_frame

@@ -35,7 +35,7 @@ class Warper:
     """Shifts 4:2:0 planes of one size, in place."""
 
     def __init__(self, parts: Planes) -> None:
-        self._grids = [np.indices(part.shape, np.float32) for part in parts[:2]]
+        self._grids: list[Any] = [np.indices(part.shape, np.float32) for part in parts[:2]]
 
     def shift(self, parts: Planes, by_px: Floats) -> None:
         across, down = cv2.split(by_px.astype(np.float32))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.signals.sampling import Even
-from analysis.signals.spans import runs
+from analysis.signals.spans import merge, runs
 
 SURE = 0.6
 """The least confidence at which a rate is given."""
@@ -61,10 +61,14 @@ def rates_of(wave: Even, about_hz: float, band_hz: tuple[float, float]) -> Rates
     return Rates(times_s, np.where(given, hz, np.nan), np.where(measured, confidence, np.nan), amplitude, quiet)
 
 
-def pauses_of(wave: Even, rates: Rates, least_s: float) -> list[tuple[float, float]]:
+def pauses_of(wave: Even, rates: Rates, about_hz: float, least_s: float) -> list[tuple[float, float]]:
     """The stretches of at least `least_s` in which the waveform was measured and was quiet."""
-    spans = wave.start_s + runs(rates.quiet) / wave.rate_hz
-    return [(float(start), float(end)) for start, end in spans if end - start >= least_s]
+    # Quiet is judged over a cycle, so it begins late and ends early wherever it borders on the rhythm.
+    quiet, late = runs(rates.quiet), (0.5 - _QUIET_SHARE**2) * wave.rate_hz / about_hz
+    present = np.concatenate([[False], wave.present, [False]])
+    borders = np.column_stack([-1.0 * present[quiet[:, 0]], present[quiet[:, 1] + 1]])
+    spans = wave.start_s + np.clip(quiet + late * borders, 0, len(wave.values)) / wave.rate_hz
+    return [(start, end) for start, end in merge(map(tuple, spans.tolist())) if end - start >= least_s]
 
 
 def _fit(
