@@ -13,7 +13,9 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)
 
+# SimpleITK is only a peer to measure against.
 bench: $(INSTALLED)
+	@$(BIN)/pip install --quiet --disable-pip-version-check SimpleITK
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: $(INSTALLED)

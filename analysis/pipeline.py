@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -103,3 +103,4 @@ class Pipeline(Generic[P]):
     run: Callable[[Sequence[Source], P, Path, Progress], Result]
     figures: Callable[[Result], list[Figure]]
     facts: Callable[[dict[str, Any]], list[tuple[str, str]]]
+    takes: Literal["video", "series"] = "video"

@@ -8,6 +8,7 @@ from analysis.pipeline import Pipeline
 MODULES = {
     "track": "analysis.tracking.pipeline",
     "magnify": "analysis.magnification.pipeline",
+    "pwi": "analysis.perfusion.pipeline",
 }
 
 

@@ -34,11 +34,13 @@ class Table:
     """Columns of one length. Where there is a `time_s` column, rows are in its order.
 
     `key` names the text column that tells the series of a long-form table apart, such as `site`.
+    `format` is that of its file: `csv`, or `tsv` as BIDS has it.
     """
 
     name: str
     columns: tuple[Column, ...]
     key: str | None = None
+    format: str = "csv"
 
     def __post_init__(self) -> None:
         if len({len(column.values) for column in self.columns}) != 1:

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,8 @@ from analysis.errors import InputError
 if TYPE_CHECKING:
     from analysis.pipeline import Pipeline, Progress
 
-_PROBE = "Decode a video and print its size, frames and duration as JSON."
+_PROBE = "Print as JSON the size, frames and duration of a video, or the shape, voxels and TR of an MRI series."
+_INPUTS = {"video": "A video, or a folder of numbered images.", "series": "A NIfTI or DICOM file, a folder or a zip."}
 
 
 def main(argv: list[str]) -> int:
@@ -45,7 +47,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     parser = _Parser(prog="neoweb analyze", description="Analyse a recording with no server or database.")
     kinds = parser.add_subparsers(dest="kind", required=True, metavar="KIND")
     probe = kinds.add_parser("probe", help=_PROBE, description=_PROBE)
-    probe.add_argument("path", type=Path, metavar="PATH", help="A video, or a folder of numbered images.")
+    probe.add_argument("path", type=Path, metavar="PATH", help=" ".join(_INPUTS.values()))
     if chosen != "probe":
         _add_pipelines(kinds, chosen)
     return parser
@@ -60,7 +62,7 @@ def _add_pipelines(kinds: "argparse._SubParsersAction[_Parser]", chosen: str) ->
         about = pipeline.description
         command = kinds.add_parser(pipeline.kind, help=about, description=about, allow_abbrev=False)
         command.set_defaults(pipeline=pipeline)
-        command.add_argument("path", type=Path, metavar="VIDEO", help="A video, or a folder of numbered images.")
+        command.add_argument("path", type=Path, metavar=pipeline.takes.upper(), help=_INPUTS[pipeline.takes])
         command.add_argument("--out", type=Path, required=True, metavar="DIR", help="The folder for the result.")
         command.add_argument("--overwrite", action="store_true", help="Replace a result that is already there.")
         add_flags(command, pipeline.parameters)
@@ -68,9 +70,14 @@ def _add_pipelines(kinds: "argparse._SubParsersAction[_Parser]", chosen: str) ->
 
 def _probe(path: Path) -> None:
     from analysis.media.probe import probe_video
+    from analysis.media.series import describe, find_series, holds_series
 
-    with _progress_bar("Decoding") as progress:
-        facts = probe_video(path, progress).as_json()
+    if holds_series(path):
+        with tempfile.TemporaryDirectory() as scratch:
+            facts = describe(find_series(path, Path(scratch)))
+    else:
+        with _progress_bar("Decoding") as progress:
+            facts = probe_video(path, progress).as_json()
     sys.stdout.write(json.dumps(facts, indent=2) + "\n")
 
 

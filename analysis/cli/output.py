@@ -48,7 +48,7 @@ def write_result(folder: Path, pipeline: Pipeline[Any], parameters: Parameters, 
     for name, path in result.files.items():
         path.replace(folder / name)
     for table in result.tables:
-        with (folder / f"{table.name}.csv").open("wb") as file:
+        with (folder / f"{table.name}.{table.format}").open("wb") as file:
             file.writelines(csv_chunks(table))
     report = render_report(
         title=pipeline.title,

@@ -21,17 +21,25 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def csv_chunks(table: Table, *, header: bool = True) -> Iterator[bytes]:
     """The table in UTF-8, a few thousand whole rows at a time.
 
-    A value that is NaN or infinite is an empty cell. Text that a spreadsheet would run as a formula gets a leading
+    A value that is NaN or infinite is an empty cell, or `n/a` in a tab-separated table.
+    Text that a spreadsheet would run as a formula gets a leading
     apostrophe.
     """
+    separator, absent = (b"\t", b"n/a") if table.format == "tsv" else (b",", b"")
     if header:
-        yield b",".join(_text_cell(column.name) for column in table.columns) + b"\n"
+        yield separator.join(_text_cell(column.name) for column in table.columns) + b"\n"
     for first in range(0, len(table), _CHUNK_ROWS):
         chunk = table.rows(slice(first, first + _CHUNK_ROWS))
-        comma = np.full((len(chunk), 1), ord(","), np.uint8)
-        rows = np.hstack([part for column in chunk.columns for part in (_cells(column), comma)])
+        comma = np.full((len(chunk), 1), ord(separator), np.uint8)
+        rows = np.hstack([part for column in chunk.columns for part in (_cells(column), _marks(column, absent), comma)])
         rows[:, -1] = ord("\n")
         yield rows.tobytes().translate(None, bytes([_PAD]))
+
+
+def _marks(column: Column, absent: bytes) -> NDArray[np.uint8]:
+    """The text that stands for no value, in the rows that have none."""
+    text = np.frombuffer(absent, np.uint8)
+    return np.where(np.isfinite(column.values)[:, None], np.uint8(_PAD), text)
 
 
 def _cells(column: Column) -> NDArray[np.uint8]:

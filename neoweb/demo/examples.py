@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.synthetic.breathing import BreathingScene
+from analysis.synthetic.head import HeadSeries
 from analysis.synthetic.infant import InfantScene
 
 
@@ -20,7 +21,14 @@ class Example:
 
 def examples() -> list[Example]:
     asleep = BreathingScene(seconds=40, seed=5, pace=((0, 42), (14, 0), (21, 56)), stirring=((33, 35),))
+    poses = {
+        **dict.fromkeys((4, 5, 6), (0, 0, -8, 0, 0, 0)),
+        13: (1.5, 0, 0, 0, 0, 0),
+        29: (0, 0, 1, 0, 0, 0),
+        30: (0, 0, 2, 1, 0, 2),
+    }
     return [
+        Example("DEMO-01", "perfusion.nii", HeadSeries(poses=poses).write, "pwi", [{"correct": True}]),
         Example("DEMO-02", "asleep.mp4", asleep.write, "magnify", [{"preset": "breathing", "pause_s": 5}]),
         _tracking(
             "DEMO-02",

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
@@ -41,11 +42,16 @@ def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpRespon
         messages.error(request, "This recording cannot be analysed until it has been prepared.")
         return redirect(recording)
     pipeline = get_pipeline(kind)
+    if pipeline.takes != recording.kind:
+        messages.error(request, f"{pipeline.title} does not apply to this kind of recording.")
+        return redirect(recording)
     form = ParameterForm(pipeline.parameters, posted(request), initial=_earlier_parameters(request, recording, kind))
+    if not recording.is_video:
+        _offer_series(form, recording, request.GET.get("series"))
     if form.is_valid():
         return redirect(start_job(request, recording, kind, form.parameters.model_dump(mode="json")))
     context = {"recording": recording, "pipeline": pipeline, "form": form}
-    return render(request, [f"jobs/new_{kind}.html", "jobs/new.html"], context)
+    return render(request, f"jobs/new_{kind}.html", context)
 
 
 @require_safe
@@ -93,6 +99,12 @@ def start_job(request: HttpRequest, recording: Recording, kind: str, parameters:
         job = queue_job(recording, user_of(request), kind, parameters)
         note_change(request, Action.START_JOB, job, "created")
     return job
+
+
+def _offer_series(form: ParameterForm, recording: Recording, chosen: str | None) -> None:
+    usable = [each for each in recording.facts["series"] if "shape" in each]
+    choices = [(each["number"], f"Series {each['number']}: {' × '.join(map(str, each['shape']))}") for each in usable]
+    form.fields["series"] = forms.TypedChoiceField(label="Series", choices=choices, coerce=int, initial=chosen)
 
 
 def _earlier_parameters(request: HttpRequest, recording: Recording, kind: str) -> dict[str, Any] | None:

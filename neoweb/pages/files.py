@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
-from django.db.models.fields.files import FieldFile
+from django.core.files import File
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
@@ -31,7 +31,7 @@ def as_download(filename: str) -> dict[str, str]:
     return {"Content-Disposition": content_disposition_header(True, filename) or "attachment"}
 
 
-def send_file(request: HttpRequest, file: FieldFile, content_type: str, *, download_as: str = "") -> HttpResponseBase:
+def send_file(request: HttpRequest, file: File[Any], content_type: str, *, download_as: str = "") -> HttpResponseBase:
     size = file.size
     headers = {"Accept-Ranges": "bytes", **(as_download(download_as) if download_as else {})}
     span, status = parse_range(request.headers.get("Range", ""), size), 206

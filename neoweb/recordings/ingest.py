@@ -1,14 +1,15 @@
-"""Preparing an uploaded file: checksum, frame table, thumbnail and playback copy."""
+"""Preparing an uploaded file: its checksum, then a video's frames and playback copy, or a list of MRI series."""
 
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
 from analysis.media.playback import make_playback
+from analysis.media.series import describe, find_series, holds_series
 from analysis.pipeline import Progress
 from neoweb.jobs.models import Job
 from neoweb.recordings import storage
-from neoweb.recordings.models import Recording, RecordingStatus, StoredFrames
+from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus, StoredFrames
 
 _CHECKSUM_SHARE = 0.03
 
@@ -18,22 +19,51 @@ def prepare_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[
     recording, original = job.recording, Path(job.recording.original.path)
     checksum = _sha256(original, lambda done: progress(done * _CHECKSUM_SHARE))
     Recording.objects.filter(pk=recording.pk).update(sha256=checksum)
-    playback, thumbnail = scratch / storage.PLAYBACK, scratch / storage.THUMBNAIL
+    prepare = _prepare_series if holds_series(original) else _prepare_video
+    return prepare(recording, scratch, lambda done: progress(_CHECKSUM_SHARE + done * (1 - _CHECKSUM_SHARE)))
+
+
+def _prepare_video(recording: Recording, scratch: Path, progress: Progress) -> Callable[[], None]:
     facts = make_playback(
-        original, playback, thumbnail, lambda done: progress(_CHECKSUM_SHARE + done * (1 - _CHECKSUM_SHARE))
+        Path(recording.original.path), scratch / storage.PLAYBACK, scratch / storage.THUMBNAIL, progress
     )
 
     def store() -> None:
         StoredFrames.objects.create(recording=recording, data=facts.frames.to_bytes())
         Recording.objects.filter(pk=recording.pk).update(
             status=RecordingStatus.READY,
-            playback=storage.move_into_storage(playback, storage.stored_name(recording.key, storage.PLAYBACK)),
-            thumbnail=storage.move_into_storage(thumbnail, storage.stored_name(recording.key, storage.THUMBNAIL)),
+            playback=_keep(recording, scratch / storage.PLAYBACK),
+            thumbnail=_keep(recording, scratch / storage.THUMBNAIL),
             facts={name: value for name, value in facts.as_json().items() if name != "warnings"},
             warnings=list(facts.warnings),
         )
 
     return store
+
+
+def _prepare_series(recording: Recording, scratch: Path, progress: Progress) -> Callable[[], None]:
+    """Lists the series and draws each. Every volume is read, so that damage shows now rather than in an analysis."""
+    from analysis.perfusion.pictures import Painter
+
+    found, previews = find_series(Path(recording.original.path), scratch), []
+    for count, each in enumerate(found):
+        progress(count / len(found))
+        if each.header:
+            first = each.header.volumes()[0]
+            previews.append(scratch / storage.preview_role(each.number))
+            Painter(each.header, first).write_preview(first, previews[-1])
+
+    def store() -> None:
+        thumbnail, *_ = [_keep(recording, preview) for preview in previews]
+        Recording.objects.filter(pk=recording.pk).update(
+            status=RecordingStatus.READY, kind=RecordingKind.SERIES, thumbnail=thumbnail, facts=describe(found)
+        )
+
+    return store
+
+
+def _keep(recording: Recording, path: Path) -> str:
+    return storage.move_into_storage(path, storage.stored_name(recording.key, path.name))
 
 
 def _sha256(path: Path, progress: Progress) -> str:

@@ -17,8 +17,15 @@ class RecordingStatus(models.TextChoices):
     UNUSABLE = "unusable"
 
 
+class RecordingKind(models.TextChoices):
+    """The values are those of a pipeline's `takes`."""
+
+    VIDEO = "video"
+    SERIES = "series", "MRI series"
+
+
 class Recording(Guarded):
-    """An uploaded file. The fields from `sha256` on are filled in by `neoweb.recordings.ingest`."""
+    """An uploaded file. The fields from `kind` on are filled in by `neoweb.recordings.ingest`."""
 
     STUDY_PATH = "patient__study"
     PATIENT_PATH = "patient"
@@ -35,6 +42,7 @@ class Recording(Guarded):
     uploaded_at = models.DateTimeField(auto_now_add=True)
     status = models.CharField(max_length=20, choices=RecordingStatus, default=RecordingStatus.PREPARING)
 
+    kind = models.CharField(max_length=10, choices=RecordingKind, default=RecordingKind.VIDEO)
     sha256 = models.CharField(max_length=64, blank=True, db_index=True)
     playback = models.FileField(blank=True)
     thumbnail = models.FileField(blank=True)
@@ -53,6 +61,10 @@ class Recording(Guarded):
     @property
     def is_ready(self) -> bool:
         return self.status == RecordingStatus.READY
+
+    @property
+    def is_video(self) -> bool:
+        return self.kind == RecordingKind.VIDEO
 
     @property
     def is_preparing(self) -> bool:

@@ -16,6 +16,10 @@ class _Movable(File[bytes]):
         return str(self.file.name)  # type: ignore[union-attr]
 
 
+def preview_role(series: int) -> str:
+    return f"series-{series}.jpg"
+
+
 def stored_name(key: UUID, role: str) -> str:
     return f"recordings/{key}/{role}"
 

@@ -11,6 +11,7 @@ urlpatterns = [
     path("recordings/<int:recording_id>/delete/", recordings.recording_delete, name="recording-delete"),
     path("recordings/<int:recording_id>/playback.mp4", files.playback, name="recording-playback"),
     path("recordings/<int:recording_id>/thumbnail.jpg", files.thumbnail, name="recording-thumbnail"),
+    path("recordings/<int:recording_id>/series/<int:series>.jpg", files.series_preview, name="series-preview"),
     path("recordings/<int:recording_id>/frames", files.frames, name="recording-frames"),
     path("recordings/<int:recording_id>/original", files.original, name="recording-original"),
     path("recordings/<int:recording_id>/intervals/", intervals.interval_create, name="interval-create"),

@@ -50,6 +50,7 @@ class StoredTable(models.Model):
     result = models.ForeignKey(StoredResult, models.CASCADE, related_name="tables")
     name = models.CharField(max_length=60)
     key = models.CharField(max_length=60, blank=True)
+    format = models.CharField(max_length=3, default="csv")
     columns = models.JSONField()
     rows = models.BigIntegerField()
 

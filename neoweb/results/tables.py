@@ -19,7 +19,9 @@ def store_table(result: StoredResult, table: Table) -> StoredTable:
         {"dtype": column.values.dtype.str, **{field: getattr(column, field) for field in _DESCRIBED}}
         for column in table.columns
     ]
-    stored = result.tables.create(name=table.name, key=table.key or "", columns=columns, rows=len(table))
+    stored = result.tables.create(
+        name=table.name, key=table.key or "", format=table.format, columns=columns, rows=len(table)
+    )
     firsts = np.arange(0, len(table), BLOCK_ROWS)
     if "time_s" in table:  # The rows of one instant stay together.
         firsts = np.unique(np.searchsorted(table["time_s"], table["time_s"][firsts]))
@@ -72,4 +74,4 @@ def _assemble(stored: StoredTable, blocks: QuerySet[Block], names: Collection[st
             described = {field: spec[field] for field in _DESCRIBED}
             described["labels"] = None if spec["labels"] is None else tuple(spec["labels"])
             columns.append(Column(values=np.frombuffer(data, spec["dtype"]), **described))
-    return Table(stored.name, tuple(columns), stored.key or None)
+    return Table(stored.name, tuple(columns), stored.key or None, stored.format)

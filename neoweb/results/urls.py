@@ -5,7 +5,8 @@ from neoweb.results.views import downloads, review, signals, versions
 urlpatterns = [
     path("results/<int:result_id>/", review.result_detail, name="result"),
     path("results/<int:result_id>/report.html", downloads.report, name="result-report"),
-    path("results/<int:result_id>/<slug:table>.csv", downloads.table_csv, name="result-csv"),
+    path("results/<int:result_id>/<slug:table>.csv", downloads.table_file, {"kind": "csv"}, name="result-csv"),
+    path("results/<int:result_id>/<slug:table>.tsv", downloads.table_file, {"kind": "tsv"}, name="result-tsv"),
     path("results/<int:result_id>/tables/<slug:table>/detail", signals.detail, name="result-detail"),
     path("results/<int:result_id>/tables/<slug:table>/rows", signals.rows, name="result-rows"),
     path("results/<int:result_id>/tables/<slug:table>/frequencies", signals.frequencies, name="result-frequencies"),

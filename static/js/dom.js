@@ -17,10 +17,10 @@ export function token(name) {
 }
 
 /** A GET whose failure shows on the page. It resolves to null then, and when it was aborted. */
-export async function fetchData(url, query = {}, { signal, read = (response) => response.json() } = {}) {
+export async function fetchData(url, query = {}, { signal, headers, read = (response) => response.json() } = {}) {
   const offline = document.getElementById("offline");
   try {
-    const response = await fetch(`${url}?${new URLSearchParams(query)}`, { signal });
+    const response = await fetch(`${url}?${new URLSearchParams(query)}`, { signal, headers });
     if (response.redirected || response.status === 403 || response.status === 404) location.reload();
     offline.hidden = response.ok;
     return response.ok ? await read(response) : null;

@@ -1,5 +1,6 @@
 // Drag-and-drop uploads over tus, two at a time.
 
+import { bundled, droppedFiles } from "./folders.js";
 import { embedded, fromTemplate } from "./dom.js";
 import { clock, size } from "./format.js";
 
@@ -134,10 +135,25 @@ for (const facts of embedded("unfinished-uploads")) {
   new Transfer(facts).show("interrupted", text);
 }
 
-root.querySelector("[type=file]").addEventListener("change", ({ target }) => {
-  add([...target.files]);
-  target.value = "";
-});
+/** `files` is a promise, since a large folder takes a while to list. */
+async function addChosen(files) {
+  const status = root.querySelector("[data-reading]");
+  status.textContent = "Reading…";
+  try {
+    const found = await bundled(await files);
+    status.textContent = found.length ? "" : "The folder holds no DICOM image, NIfTI file or video.";
+    add(found);
+  } catch {
+    status.textContent = "The files could not be read. Check that the disk is still connected.";
+  }
+}
+
+for (const input of root.querySelectorAll("[type=file]")) {
+  input.addEventListener("change", () => {
+    addChosen([...input.files].map((file) => ({ file, inFolder: input.webkitdirectory })));
+    input.value = "";
+  });
+}
 
 // The whole page takes a drop: a near miss would otherwise leave the page to open the video.
 const zone = root.querySelector(".drop-zone");
@@ -146,7 +162,7 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     zone.classList.toggle("dragging", type === "dragover");
-    if (type === "drop") add([...event.dataTransfer.files]);
+    if (type === "drop") addChosen(droppedFiles(event.dataTransfer));
   });
 }
 

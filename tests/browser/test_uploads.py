@@ -36,7 +36,7 @@ def test_an_upload_begun_by_another_tus_client_is_resumed_from_the_page(site, st
     researcher.reload()
     expect(researcher.locator(".uploads li")).to_contain_text("Interrupted at 100 kB of 300 kB")
     with researcher.expect_request(lambda request: request.method == "PATCH") as sent:
-        researcher.locator("[type=file]").set_input_files(path)
+        researcher.locator("#files").set_input_files(path)
     assert sent.value.headers["upload-offset"] == "100000"
     researcher.get_by_role("link", name=path.name).click()
     expect(researcher.get_by_text(hashlib.sha256(content).hexdigest())).to_be_visible(timeout=WAIT_MS)

@@ -38,7 +38,7 @@ def sign_in(page, site, username, password):
 
 def upload_and_open(page, path):
     """From a patient's page to that of the prepared recording."""
-    page.locator("[type=file]").set_input_files(path)
+    page.locator("#files").set_input_files(path)
     page.get_by_role("link", name=path.name).click(timeout=WAIT_MS)
     wait_for_video(page)
 

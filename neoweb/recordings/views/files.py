@@ -3,23 +3,35 @@
 import gzip
 
 import numpy as np
+from django.core.files.storage import default_storage
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit
 from neoweb.pages.files import send_file
-from neoweb.recordings.models import Recording
+from neoweb.recordings import storage
+from neoweb.recordings.models import Recording, RecordingKind
 
 
 @require_safe
 def playback(request: HttpRequest, recording_id: int) -> HttpResponseBase:
-    return send_file(request, _ready(request, Action.PLAY_RECORDING, recording_id).playback, "video/mp4")
+    return send_file(
+        request, _ready(request, Action.PLAY_RECORDING, recording_id, RecordingKind.VIDEO).playback, "video/mp4"
+    )
 
 
 @require_safe
 def thumbnail(request: HttpRequest, recording_id: int) -> HttpResponseBase:
     return send_file(request, _ready(request, Action.VIEW_THUMBNAIL, recording_id).thumbnail, "image/jpeg")
+
+
+@require_safe
+def series_preview(request: HttpRequest, recording_id: int, series: int) -> HttpResponseBase:
+    name = storage.stored_name(_ready(request, Action.VIEW_THUMBNAIL, recording_id).key, storage.preview_role(series))
+    if not default_storage.exists(name):
+        raise Http404
+    return send_file(request, default_storage.open(name), "image/jpeg")
 
 
 @require_safe
@@ -31,14 +43,14 @@ def original(request: HttpRequest, recording_id: int) -> HttpResponseBase:
 @require_safe
 def frames(request: HttpRequest, recording_id: int) -> HttpResponse:
     """How long each frame lasts, in whole microseconds as little-endian doubles: these compress, and times do not."""
-    table = _ready(request, Action.PLAY_RECORDING, recording_id).frame_table()
+    table = _ready(request, Action.PLAY_RECORDING, recording_id, RecordingKind.VIDEO).frame_table()
     edges_us = np.round(np.append(table.times_s, table.duration_s) * 1e6)
     body = gzip.compress(np.diff(edges_us).astype("<f8").tobytes(), compresslevel=1)
     return HttpResponse(body, "application/octet-stream", headers={"Content-Encoding": "gzip"})
 
 
-def _ready(request: HttpRequest, action: Action, recording_id: int) -> Recording:
+def _ready(request: HttpRequest, action: Action, recording_id: int, kind: str | None = None) -> Recording:
     recording = admit(request, action, Recording, recording_id)
-    if not recording.is_ready:
+    if not recording.is_ready or kind not in (None, recording.kind):
         raise Http404
     return recording

@@ -44,7 +44,7 @@ def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
         "copies": copies_of(recording),
         "preparation": jobs.filter(kind=INGEST).first(),
         "jobs": jobs.exclude(kind=INGEST),
-        "pipelines": [get_pipeline(kind) for kind in MODULES],
+        "pipelines": [each for each in map(get_pipeline, MODULES) if each.takes == recording.kind],
     }
     return render(request, "recordings/recording.html", context)
 

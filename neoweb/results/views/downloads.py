@@ -1,5 +1,6 @@
 import mimetypes
 from collections.abc import Iterator
+from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
@@ -18,15 +19,16 @@ from neoweb.results.tables import table_pieces
 
 
 @require_safe
-def table_csv(request: HttpRequest, result_id: int, table: str) -> StreamingHttpResponse:
+def table_file(request: HttpRequest, result_id: int, table: str, kind: str) -> StreamingHttpResponse:
     result = admit(request, Action.DOWNLOAD_RESULT, StoredResult, result_id)
     stored = get_object_or_404(result.tables, name=table)
 
     def chunks() -> Iterator[bytes]:
         for position, piece in enumerate(table_pieces(stored)):
-            yield from csv_chunks(piece, header=position == 0)
+            yield from csv_chunks(replace(piece, format=kind), header=position == 0)
 
-    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers=_named(result, f"{stored.name}.csv"))
+    content_type = f"text/{'csv' if kind == 'csv' else 'tab-separated-values'}; charset=utf-8"
+    return StreamingHttpResponse(chunks(), content_type, headers=_named(result, f"{stored.name}.{kind}"))
 
 
 @require_safe

@@ -32,7 +32,15 @@ export const draw = (graph, { data, layout }) => Plotly.newPlot(graph, data, { .
 export const plain = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 
 /** The plotting area in pixels. Plotly has no public way to it once margins adapt to their labels. */
-export const plotArea = (graph) => graph._fullLayout._size;
+const plotArea = (graph) => graph._fullLayout._size;
+
+/** Moves a line, which lies over the graph, to an x. That is far cheaper than drawing the graph again. */
+export function placeCursor(graph, cursor, x) {
+  const [{ l, t, w, h }, [start, end]] = [plotArea(graph), graph.layout.xaxis.range];
+  const share = (x - start) / (end - start);
+  cursor.hidden = share < -0.001 || share > 1.001;
+  Object.assign(cursor.style, { top: `${t}px`, height: `${h}px`, translate: `${l + share * w}px` });
+}
 
 /** Calls `action` with the x of each click in the plotting area, near a point or not. */
 export function onClickAtX(graph, action) {

@@ -8,7 +8,7 @@ export class Revision {
 
   constructor(summary, intervals) {
     Object.assign(this, { summary, intervals, form: document.getElementById("revision") });
-    intervals.addEventListener("change", () => this.update());
+    intervals?.addEventListener("change", () => this.update());
     addEventListener("beforeunload", (event) => this.corrections.length && !this.saving && event.preventDefault());
     this.form?.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -18,14 +18,14 @@ export class Revision {
   }
 
   update() {
-    const stale = String(this.summary.excluded) !== String(this.intervals.excluded);
+    const stale = Boolean(this.intervals) && String(this.summary.excluded) !== String(this.intervals.excluded);
     document.getElementById("stale").hidden = !stale;
     if (!this.form) return;
     const count = this.corrections.length;
     const parts = [count && `${count} correction${count > 1 ? "s" : ""} not saved.`, stale && "The excluded intervals have changed."];
     this.form.hidden = !count && !stale;
     this.form.querySelector("[data-unsaved]").textContent = parts.filter(Boolean).join(" ");
-    this.form.querySelector("button").textContent = count ? "Track again and save as a new version" : "Save as a new version";
+    this.form.querySelector("button").textContent = count && this.intervals ? "Track again and save as a new version" : "Save as a new version";
   }
 
   async #save() {

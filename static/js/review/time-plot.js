@@ -2,7 +2,7 @@
 // It fires "range" when the time in view changes.
 
 import { fetchData } from "../dom.js";
-import { draw, onClickAtX, plotArea } from "./plotting.js";
+import { draw, onClickAtX, placeCursor } from "./plotting.js";
 
 const SHADE = { type: "rect", yref: "paper", y0: 0, y1: 1, line: { width: 0 }, fillcolor: "rgba(128,128,128,0.22)" };
 
@@ -48,10 +48,7 @@ export class TimePlot extends EventTarget {
   }
 
   #placeCursor() {
-    const [{ l, t, w, h }, [start, end]] = [plotArea(this.graph), this.range];
-    const share = (this.player.time - start) / (end - start);
-    this.cursor.hidden = share < -0.001 || share > 1.001;
-    Object.assign(this.cursor.style, { top: `${t}px`, height: `${h}px`, translate: `${l + share * w}px` });
+    placeCursor(this.graph, this.cursor, this.player.time);
   }
 
   /** When the video leaves a zoomed view, the view turns the page. */

@@ -3,12 +3,15 @@
 from datetime import date
 
 import pytest
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from neoweb.audit.models import Entry
+from neoweb.recordings.storage import preview_role, stored_name
 from tests.support.cast import TUS, begin_upload, body
 
 PUBLIC = {"sign-in", "sign-out", "healthz"}
@@ -50,6 +53,8 @@ IN_STUDY = {
     "result-frequencies": ("viewer", True),
     "result-file": ("viewer", True),
     "result-again": ("researcher", True),
+    "result-tsv": ("viewer", True),
+    "series-preview": ("viewer", True),
     "result-revise": ("researcher", True),
     "interval-create": ("researcher", True),
     "interval-delete": ("researcher", True),
@@ -80,9 +85,11 @@ def visit(cast, result):
         "result_id": result.pk,
         "interval_id": result.job.recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
         "name": result.files.create(name="picture.jpg", file=result.job.recording.thumbnail.name).name,
+        "series": 1,
         "kind": "track",
         "table": "tracks",
     }
+    default_storage.save(stored_name(result.job.recording.key, preview_role(1)), ContentFile(b"picture"))
     patterns = {route.name: route.pattern for route in routes()}
 
     def attempt(client, method, url):

@@ -1,0 +1,61 @@
+"""Unpacking a zip or tar file. No name from the archive is ever used on disk."""
+
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from analysis.errors import InputError
+
+MAX_UNPACKED_BYTES = 20 * 10**9
+MAX_MEMBERS = 200_000
+_TOO_LARGE = (
+    f"The archive unpacks to more than {MAX_UNPACKED_BYTES // 10**9} GB or {MAX_MEMBERS:,} files. "
+    "Export the one series on its own."
+)
+
+
+def is_archive(head: bytes) -> bool:
+    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) or head[257:262] == b"ustar"
+
+
+def unpack(archive: Path, folder: Path) -> list[Path]:
+    """The archive's regular files, written into `folder` under numbers."""
+    files, total = [], 0
+    try:
+        for count, content in enumerate(_members(archive)):
+            files.append(folder / str(count))
+            with content, files[-1].open("wb") as file:
+                while block := content.read(2**20):
+                    if (total := total + len(block)) > MAX_UNPACKED_BYTES:  # An archive can lie about its sizes.
+                        raise InputError(_TOO_LARGE)
+                    file.write(block)
+    except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, UnicodeDecodeError):
+        raise InputError("The archive is damaged or incomplete. Make it again.") from None
+    except (RuntimeError, NotImplementedError):
+        raise InputError("The archive has a password, or an unusual compression. Make a plain zip file.") from None
+    return files
+
+
+def _members(archive: Path) -> Iterator[IO[bytes]]:
+    with archive.open("rb") as file:
+        is_zip = file.read(2) == b"PK"
+    if is_zip:
+        with zipfile.ZipFile(archive) as zipped:
+            _check([(each.filename, each.file_size) for each in zipped.infolist()])
+            yield from (zipped.open(each) for each in zipped.infolist() if not each.is_dir())
+    else:
+        with tarfile.open(archive, "r:") as tar:
+            members = [each for each, _ in zip(tar, range(MAX_MEMBERS + 1), strict=False)]
+            _check([(each.name, each.size) for each in members])
+            yield from filter(None, (tar.extractfile(each) for each in members if each.isreg()))
+
+
+def _check(listed: list[tuple[str, int]]) -> None:
+    if len(listed) > MAX_MEMBERS or sum(size for _, size in listed) > MAX_UNPACKED_BYTES:
+        raise InputError(_TOO_LARGE)
+    if any(re.search(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.([/\\]|$)", name) for name, _ in listed):
+        raise InputError("The archive holds a path that leads outside its own folder. Make it again from the folder.")

@@ -1,0 +1,1 @@
+"""Finding and correcting head motion in perfusion MRI. docs/perfusion.md describes it."""
