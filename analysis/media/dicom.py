@@ -86,7 +86,9 @@ def convert(images: list[Image], folder: Path) -> list[Path]:
     (folder / "in").mkdir(parents=True)
     for count, image in enumerate(images):
         (folder / "in" / f"{count:06}.dcm").symlink_to(image.path.absolute())
-    command = [dcm2niix.bin, "-g", "i", "-b", "n", "-z", "n", "-f", "series", "-o", str(folder), str(folder / "in")]
+    # No user's defaults, no sidecar, no compression, and Philips values as the scanner displays them.
+    options = ["-g", "i", "-b", "n", "-z", "n", "-p", "n", "-f", "series"]
+    command = [dcm2niix.bin, *options, "-o", str(folder), str(folder / "in")]
     try:
         subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, timeout=_TIME_LIMIT_S, check=True)
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired):

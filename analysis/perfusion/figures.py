@@ -61,7 +61,7 @@ def _motion(result: Result) -> Figure:
         traces.append(
             _line(volumes, np.degrees(table[f"rot_{axis}"]), name, colour, 3, legendgroup=axis, showlegend=False)
         )
-    layout = _layout(["Mean signal", "Displacement (mm)", "Shift (mm)", "Turn (°)"], summary)
+    layout = _layout(["Mean signal", "Moved (mm)", "Shift (mm)", "Turn (°)"], summary)
     layout["yaxis2"]["rangemode"] = "tozero"
     if threshold := summary["threshold_mm"]:
         line = {"color": _FLAG, "width": 1, "dash": "dot"}

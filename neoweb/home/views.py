@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from neoweb.door.actions import Action
@@ -10,12 +13,15 @@ from neoweb.recordings.views.recordings import listed_recordings
 from neoweb.studies.models import Study
 
 RECENT = 6
+DEMO_TAKES = timedelta(minutes=3)
 
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
+    studies = admit_all(request, Action.LIST_STUDIES, Study)
     context = {
-        "studies": admit_all(request, Action.LIST_STUDIES, Study),
+        "studies": studies,
+        "demo_is_arriving": any(each.is_demo and timezone.now() - each.created_at < DEMO_TAKES for each in studies),
         "jobs": admit_all(request, Action.LIST_JOBS, Job.objects.for_table()).exclude(kind=INGEST)[:RECENT],
         "recordings": listed_recordings(request)[:RECENT],
         "concerns": concerns(request),
