@@ -39,10 +39,13 @@ def recording_list(request: HttpRequest) -> HttpResponse:
 def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
     recording = admit(request, Action.VIEW_RECORDING, Recording, recording_id)
     jobs = admit_all(request, Action.LIST_JOBS, Job.objects.for_table()).filter(recording=recording)
+    preparation = jobs.filter(kind=INGEST).first()
+    if recording.is_preparing and preparation and not preparation.is_active:
+        recording.refresh_from_db()  # The job ended between the two queries.
     context = {
         "recording": recording,
         "copies": copies_of(recording),
-        "preparation": jobs.filter(kind=INGEST).first(),
+        "preparation": preparation,
         "jobs": jobs.exclude(kind=INGEST),
         "pipelines": [each for each in map(get_pipeline, MODULES) if each.takes == recording.kind],
     }

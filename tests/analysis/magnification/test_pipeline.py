@@ -70,7 +70,8 @@ def test_a_movement_grows_by_one_plus_alpha(tmp_path, name, rendering):
             shift = 0.15 * np.sin(2 * np.pi * 0.8 * time_s)
             grey = 128 + 45 * np.sin(rows - 2 * np.pi * shift / 32) + 25 * np.sin(columns + rows / 7)
             writer.write(np.dstack([np.rint(grey).astype(np.uint8)] * 3), time_s)
-    options = {"alpha": 5, "band": {"low": 0.5, "high": 1.28}, "cutoff_wavelength": 12, "filter": name}
+    # At this cut-off every level but the finest has the whole gain.
+    options = {"alpha": 5, "band": {"low": 0.5, "high": 1.28}, "cutoff_wavelength": 8, "filter": name}
     out = magnify(tmp_path / "waves.mp4", tmp_path, rendering=rendering, denoise=False, **options).files[
         "magnified.mp4"
     ]

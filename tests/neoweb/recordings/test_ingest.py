@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from django.urls import reverse
 
+from neoweb.door.gate import admit
 from tests.support.cast import body, clip
 
 
@@ -63,3 +64,13 @@ def test_deleting_removes_the_files_and_the_results(cast, result, settings, djan
 def test_a_researcher_can_discard_an_unusable_file(cast):
     cast.client("researcher").post(reverse("recording-delete", args=[cast.upload(b"notes").pk]))
     assert not cast.patient.recordings.exists()
+
+
+def test_a_preparation_that_ends_while_the_page_is_made_shows_as_ready(cast, recording, monkeypatch):
+    def admit_a_moment_earlier(*arguments):
+        found = admit(*arguments)
+        found.status = "preparing"
+        return found
+
+    monkeypatch.setattr("neoweb.recordings.views.recordings.admit", admit_a_moment_earlier)
+    assert "could not be prepared" not in page_of(cast, recording)
