@@ -25,6 +25,14 @@ class Parameters(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class FileParameters(Parameters):
+    """A parameter that is given as a file, such as a calibration. A result keeps its contents."""
+
+    @classmethod
+    def from_file(cls, path: Path) -> "FileParameters":
+        raise NotImplementedError
+
+
 def parameter(
     default: Any = ...,
     *,
@@ -94,6 +102,7 @@ class Pipeline(Generic[P]):
     """`run` takes the inputs, the parameters, a folder for the files it writes, and the progress callback.
 
     `facts` gives the headline figures of a summary as (label, text) pairs, for the result page and the report.
+    One that takes `cameras` is given a named source for each.
     """
 
     kind: str
@@ -103,4 +112,4 @@ class Pipeline(Generic[P]):
     run: Callable[[Sequence[Source], P, Path, Progress], Result]
     figures: Callable[[Result], list[Figure]]
     facts: Callable[[dict[str, Any]], list[tuple[str, str]]]
-    takes: Literal["video", "series"] = "video"
+    takes: Literal["video", "series", "cameras"] = "video"

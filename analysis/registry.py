@@ -8,6 +8,8 @@ from analysis.pipeline import Pipeline
 MODULES = {
     "track": "analysis.tracking.pipeline",
     "magnify": "analysis.magnification.pipeline",
+    "calibrate": "analysis.multicam.calibration.pipeline",
+    "markers": "analysis.multicam.markers.pipeline",
     "pwi": "analysis.perfusion.pipeline",
 }
 

@@ -79,6 +79,12 @@ class Table:
         """The values of the key column, or nothing for a table without a key."""
         return (self.column(self.key).labels or ()) if self.key else ()
 
+    def rows_of_series(self) -> list[NDArray[np.intp]]:
+        """The rows of each of `series_names`, found in one pass."""
+        codes = self[self.key or ""]
+        counts = np.bincount(codes, minlength=len(self.series_names))
+        return np.split(np.argsort(codes, kind="stable"), np.cumsum(counts)[:-1])
+
     def series(self, column: str, name: str | None = None) -> NDArray[Any]:
         """One column, in the rows of the series `name` only; in every row if that is None."""
         if name is None or self.key is None:

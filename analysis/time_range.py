@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from analysis.errors import InputError
 from analysis.pipeline import Parameters, parameter
 
 MAX_EXCLUDED = 5000
@@ -17,12 +18,35 @@ class Span(Parameters):
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
-        if self.end_s <= self.start_s:
-            raise ValueError("The end must come after the start.")
+        check_range(self.start_s, self.end_s)
         return self
 
     def __str__(self) -> str:
         return f"{self.start_s:.2f} to {self.end_s:.2f}"
+
+
+def start_parameter(*, expert: bool = False) -> Any:
+    return parameter(0.0, title="Start", description="In the video's own time.", unit="s", ge=0, expert=expert)
+
+
+def end_parameter(*, expert: bool = False) -> Any:
+    return parameter(None, title="End", description="Without it, at the end.", unit="s", gt=0, expert=expert)
+
+
+def check_range(start_s: float, end_s: float | None) -> None:
+    if end_s is not None and end_s <= start_s:
+        raise ValueError("The end must come after the start.")
+
+
+def starts_too_late(start_s: float) -> InputError:
+    return InputError(f"The recording ends before {start_s:g} s. Choose an earlier start.")
+
+
+def describe_range(summary: dict[str, Any]) -> tuple[str, str]:
+    """A fact from a summary's `start_s`, `end_s` and `excluded`."""
+    start_s, end_s = summary["start_s"], summary["end_s"]
+    left_out = sum(max(min(end, end_s) - max(start, start_s), 0) for start, end in summary["excluded"])
+    return "Time range", f"{start_s:.2f} to {end_s:.2f} s" + f", of which {left_out:.2f} s is excluded" * (left_out > 0)
 
 
 def excluded_parameter() -> Any:

@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "neoweb.accounts",
     "neoweb.audit",
+    "neoweb.cameras",
     "neoweb.jobs",
     "neoweb.pages",
     "neoweb.recordings",

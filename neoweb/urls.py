@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("neoweb.audit.urls")),
     path("", include("neoweb.studies.urls")),
     path("", include("neoweb.recordings.urls")),
+    path("", include("neoweb.cameras.urls")),
     path("", include("neoweb.jobs.urls")),
     path("", include("neoweb.results.urls")),
 ]

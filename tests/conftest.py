@@ -25,6 +25,8 @@ def pytest_configure(config):
     os.environ["DJANGO_SETTINGS_MODULE"] = "neoweb.settings"
     stack.enter_context(claim_data_folder())
     django.setup()
+    # A parallel test process that inherited this would read the settings before it has its own folder.
+    del os.environ["DJANGO_SETTINGS_MODULE"]
 
 
 @pytest.fixture(scope="session")

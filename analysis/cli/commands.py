@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _PROBE = "Print as JSON the size, frames and duration of a video, or the shape, voxels and TR of an MRI series."
 _INPUTS = {"video": "A video, or a folder of numbered images.", "series": "A NIfTI or DICOM file, a folder or a zip."}
+_CAMERA = "A camera's name, and its video or folder of numbered images. Repeat the flag for each."
 
 
 def main(argv: list[str]) -> int:
@@ -62,7 +63,10 @@ def _add_pipelines(kinds: "argparse._SubParsersAction[_Parser]", chosen: str) ->
         about = pipeline.description
         command = kinds.add_parser(pipeline.kind, help=about, description=about, allow_abbrev=False)
         command.set_defaults(pipeline=pipeline)
-        command.add_argument("path", type=Path, metavar=pipeline.takes.upper(), help=_INPUTS[pipeline.takes])
+        if pipeline.takes == "cameras":
+            command.add_argument("--camera", action="append", required=True, metavar="NAME=PATH", help=_CAMERA)
+        else:
+            command.add_argument("path", type=Path, metavar=pipeline.takes.upper(), help=_INPUTS[pipeline.takes])
         command.add_argument("--out", type=Path, required=True, metavar="DIR", help="The folder for the result.")
         command.add_argument("--overwrite", action="store_true", help="Replace a result that is already there.")
         add_flags(command, pipeline.parameters)
@@ -87,13 +91,22 @@ def _analyse(pipeline: "Pipeline[Any]", options: argparse.Namespace) -> None:
     from analysis.pipeline import Source
 
     parameters = read_flags(options, pipeline.parameters)
+    named = map(_named_path, options.camera) if pipeline.takes == "cameras" else [("", options.path)]
+    sources = [Source(path, name) for name, path in named]
     with staged_output(options.out, overwrite=options.overwrite) as folder:
         with _progress_bar(pipeline.title) as progress:
-            result = pipeline.run([Source(options.path)], parameters, folder, progress)
-        write_result(folder, pipeline, parameters, result, input_checksum(options.path))
+            result = pipeline.run(sources, parameters, folder, progress)
+        write_result(folder, pipeline, parameters, result, " ".join(input_checksum(each.path) for each in sources))
     sys.stderr.writelines(f"Warning: {warning}\n" for warning in result.warnings)
     sys.stdout.writelines(f"{label}: {text}\n" for label, text in pipeline.facts(result.summary))
     sys.stdout.write(f"Report: {options.out / 'report.html'}\n")
+
+
+def _named_path(text: str) -> tuple[str, Path]:
+    name, _, path = text.partition("=")
+    if not name.strip() or not path:
+        raise InputError(f"--camera {text!r} is not understood. Write it as NAME=PATH.")
+    return name.strip(), Path(path).expanduser()
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -9,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
 from analysis.export.provenance import has_effect, nested_model, presentation
-from analysis.pipeline import Parameters
+from analysis.pipeline import FileParameters, Parameters
 
 _P = TypeVar("_P", bound=Parameters)
 
@@ -36,7 +37,8 @@ def read_flags(options: argparse.Namespace, model: type[_P]) -> _P:
         if record := _record(model.model_fields[name]):
             given[name] = [_read_record(text, record, _flag(model, name)) for text in value]
         elif record := nested_model(model.model_fields[name]):
-            given[name] = _read_record(value, record, _flag(model, name))
+            from_file = issubclass(record, FileParameters) and record.from_file(Path(value))
+            given[name] = from_file or _read_record(value, record, _flag(model, name))
     try:
         parameters = model.model_validate(given)
     except ValidationError as invalid:
@@ -62,7 +64,7 @@ def _form(field: FieldInfo) -> dict[str, Any]:
     if record := _record(field):
         return {"action": "append", "metavar": _pattern(record)}
     if record := nested_model(field):
-        return {"metavar": _pattern(record)}
+        return {"metavar": "FILE" if issubclass(record, FileParameters) else _pattern(record)}
     if field.annotation is bool:
         return {"action": argparse.BooleanOptionalAction}
     shown = presentation(field)
@@ -88,7 +90,7 @@ def _condition(model: type[Parameters], field: FieldInfo) -> str:
 
 def _pattern(record: type[BaseModel]) -> str:
     """Such as NAME=X,Y[,TIME_S]."""
-    needed = [name.upper() for name, field in record.model_fields.items() if field.is_required()]
+    needed = [name.upper() for name in _field_names(record) if record.model_fields[name].is_required()]
     optional = "".join(f",{name.upper()}" for name, field in record.model_fields.items() if not field.is_required())
     return ",".join(needed).replace("NAME,", "NAME=") + (f"[{optional}]" if optional else "")
 
@@ -99,7 +101,12 @@ def _read_record(text: str, record: type[BaseModel], flag: str) -> dict[str, str
     needed = sum(field.is_required() for field in record.model_fields.values())
     if bool(equals) != ("name" in record.model_fields) or len(parts) not in (needed, len(record.model_fields)):
         raise InputError(f"{flag} {text!r} is not understood. Write it as {_pattern(record)}.")
-    return dict(zip(record.model_fields, parts, strict=False))
+    return dict(zip(_field_names(record), parts, strict=False))
+
+
+def _field_names(record: type[BaseModel]) -> list[str]:
+    """The name first, though a model may have inherited its other fields."""
+    return sorted(record.model_fields, key=lambda name: name != "name")
 
 
 def _complaint(model: type[Parameters], error: Mapping[str, Any]) -> str:

@@ -20,6 +20,10 @@ def describe_parameters(parameters: Parameters) -> list[tuple[str, str]]:
     ]
 
 
+def shortened(lines: list[str], most: int = 40) -> list[str]:
+    return lines if len(lines) <= most else [*lines[: most - 1], f"and {len(lines) - most + 1:,} more"]
+
+
 def has_effect(parameters: Parameters, name: str) -> bool:
     """Whether the other parameters are such that this one is used."""
     conditions = presentation(type(parameters).model_fields[name])["applies_to"] or {}
@@ -53,7 +57,7 @@ def code_version() -> str:
 
 def _in_words(value: Any, shown: dict[str, Any]) -> str:
     if isinstance(value, tuple | list):
-        return "; ".join(_in_words(item, shown) for item in value)
+        return "; ".join(shortened([_in_words(item, shown) for item in value]))
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if shown["choices"]:

@@ -4,36 +4,18 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from analysis.media.display import Planes
 from analysis.pipeline import Parameters, parameter
-from analysis.time_range import Span, excluded_parameter
+from analysis.region import LEAST_REGION_PX as LEAST_REGION_PX
+from analysis.region import Region as Region
+from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
 
 Mode = Literal["motion", "colour"]
 Rendering = Literal["warp", "pyramid"]
 Filter = Literal["ideal", "butterworth", "iir"]
 
-LEAST_REGION_PX = 24
 FILTER_TITLES = {"ideal": "Ideal", "butterworth": "Butterworth", "iir": "IIR"}
 PRESET_BANDS_HZ = {"breathing": (20 / 60, 100 / 60), "pulse": (80 / 60, 220 / 60)}
 """Wider than a newborn's usual 30 to 60 breaths and 100 to 180 beats a minute, since the unusual matters most."""
-
-
-class Region(Parameters):
-    """A rectangle of the picture as displayed, by its top-left pixel and its size."""
-
-    x: int = parameter(title="X", description="From the left.", unit="px")
-    y: int = parameter(title="Y", description="From the top.", unit="px")
-    width: int = parameter(title="Width", description="Its width.", unit="px", ge=LEAST_REGION_PX)
-    height: int = parameter(title="Height", description="Its height.", unit="px", ge=LEAST_REGION_PX)
-
-    def crop(self, planes: Planes) -> Planes:
-        """Views of this part of 4:2:0 planes."""
-        right, bottom = self.x + self.width, self.y + self.height
-        u, v = (plane[self.y // 2 : (bottom + 1) // 2, self.x // 2 : (right + 1) // 2] for plane in planes[1:])
-        return planes[0][self.y : bottom, self.x : right], u, v
-
-    def __str__(self) -> str:
-        return f"{self.width} × {self.height} from ({self.x}, {self.y})"
 
 
 class Band(Parameters):
@@ -70,8 +52,8 @@ class MagnifyParameters(Parameters):
     roi: Region | None = parameter(
         None, title="Region", description="The part to measure and magnify. Without it, the whole picture.", unit="px"
     )
-    start_s: float = parameter(0.0, title="Start", description="In the video's own time.", unit="s", ge=0)
-    end_s: float | None = parameter(None, title="End", description="Without it, at the end.", unit="s", gt=0)
+    start_s: float = start_parameter()
+    end_s: float | None = end_parameter()
     capture_fps: float | None = parameter(
         None,
         title="Capture rate",
@@ -138,8 +120,7 @@ class MagnifyParameters(Parameters):
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
-        if self.end_s is not None and self.end_s <= self.start_s:
-            raise ValueError("The end must come after the start.")
+        check_range(self.start_s, self.end_s)
         if self.rendering == "warp" and (self.chosen_mode == "colour" or self.chroma_attenuation is not None):
             raise ValueError("The colour mode and chroma attenuation need the rendering on a pyramid.")
         return self

@@ -10,7 +10,6 @@ from dataclasses import replace
 from itertools import tee
 from pathlib import Path
 
-from analysis.errors import InputError
 from analysis.magnification import thesis
 from analysis.magnification.cells import Grid, Measurements, measure
 from analysis.magnification.levels import Levels, gross_movement, typical_rate
@@ -29,7 +28,7 @@ from analysis.media.writer import VideoWriter
 from analysis.pipeline import Progress, Source
 from analysis.result import Result
 from analysis.signals.spans import merge
-from analysis.time_range import pairs
+from analysis.time_range import pairs, starts_too_late
 
 _MEASURING_SHARE = 0.25
 _THESIS_CHROMA = 0.1
@@ -68,7 +67,7 @@ class MagnificationRun:
         is_wide = region.width * region.height > video.width * video.height / 2
         measured = measure(frames, self._grid, parameters.chosen_mode, spool, steady_camera=is_wide)
         if not len(measured.times_s):
-            raise InputError(f"The recording ends before {parameters.start_s:g} s. Choose an earlier start.")
+            raise starts_too_late(parameters.start_s)
         return measured
 
     def _speed_up(self, rate_hz: float) -> float:

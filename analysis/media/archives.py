@@ -1,15 +1,18 @@
-"""Unpacking a zip or tar file. No name from the archive is ever used on disk."""
+"""Reading a zip or tar file. No name from the archive is ever used on disk."""
 
 import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from analysis.errors import InputError
 
+Member = tuple[str, Callable[[], Any]]
 MAX_UNPACKED_BYTES = 20 * 10**9
 MAX_MEMBERS = 200_000
 _TOO_LARGE = (
@@ -25,33 +28,36 @@ def is_archive(head: bytes) -> bool:
 def unpack(archive: Path, folder: Path) -> list[Path]:
     """The archive's regular files, written into `folder` under numbers."""
     files, total = [], 0
-    try:
-        for count, content in enumerate(_members(archive)):
+    with opened(archive) as members:
+        for count, (_, open_member) in enumerate(members):
             files.append(folder / str(count))
-            with content, files[-1].open("wb") as file:
+            with open_member() as content, files[-1].open("wb") as file:
                 while block := content.read(2**20):
                     if (total := total + len(block)) > MAX_UNPACKED_BYTES:  # An archive can lie about its sizes.
                         raise InputError(_TOO_LARGE)
                     file.write(block)
+    return files
+
+
+@contextmanager
+def opened(archive: Path) -> Iterator[list[Member]]:
+    """The name of each regular file, and a function that opens it. Faults met in the block become InputError."""
+    with archive.open("rb") as file:
+        is_zip = file.read(2) == b"PK"
+    try:
+        if is_zip:
+            with zipfile.ZipFile(archive) as zipped:
+                _check([(each.filename, each.file_size) for each in zipped.infolist()])
+                yield [(each.filename, partial(zipped.open, each)) for each in zipped.infolist() if not each.is_dir()]
+        else:
+            with tarfile.open(archive, "r:") as tar:
+                members = [each for each, _ in zip(tar, range(MAX_MEMBERS + 1), strict=False)]
+                _check([(each.name, each.size) for each in members])
+                yield [(each.name, partial(tar.extractfile, each)) for each in members if each.isreg()]
     except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, UnicodeDecodeError):
         raise InputError("The archive is damaged or incomplete. Make it again.") from None
     except (RuntimeError, NotImplementedError):
         raise InputError("The archive has a password, or an unusual compression. Make a plain zip file.") from None
-    return files
-
-
-def _members(archive: Path) -> Iterator[IO[bytes]]:
-    with archive.open("rb") as file:
-        is_zip = file.read(2) == b"PK"
-    if is_zip:
-        with zipfile.ZipFile(archive) as zipped:
-            _check([(each.filename, each.file_size) for each in zipped.infolist()])
-            yield from (zipped.open(each) for each in zipped.infolist() if not each.is_dir())
-    else:
-        with tarfile.open(archive, "r:") as tar:
-            members = [each for each, _ in zip(tar, range(MAX_MEMBERS + 1), strict=False)]
-            _check([(each.name, each.size) for each in members])
-            yield from filter(None, (tar.extractfile(each) for each in members if each.isreg()))
 
 
 def _check(listed: list[tuple[str, int]]) -> None:

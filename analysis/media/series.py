@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from analysis.media import archives
+from analysis.media.image_folder import holds_photos
 
 if TYPE_CHECKING:
     from analysis.media.nifti import Header
@@ -35,7 +36,7 @@ def holds_series(path: Path) -> bool:
     try:
         if path.is_dir():
             return any(_kind(file) in ("dicom", "nifti") for file in islice(_files_in(path), _LOOKED_AT))
-        return path.is_file() and _kind(path) is not None
+        return path.is_file() and _kind(path) is not None and not holds_photos(path)
     except OSError:
         return False
 

@@ -18,7 +18,7 @@ from analysis.media.deinterlacing import TimedPicture, deinterlace
 from analysis.media.display import Display
 from analysis.media.frame import Frame
 from analysis.media.frame_table import TICKS_PER_SECOND, FrameTable, latest_start
-from analysis.media.image_folder import ImageFolder
+from analysis.media.image_folder import ImageFolder, holds_photos, is_picture_file
 from analysis.media.seeking import KeyframeLog, pictures_from
 from analysis.media.video_file import VideoFile
 from analysis.pipeline import Progress, no_progress
@@ -27,7 +27,8 @@ __all__ = ["Frame", "Video"]
 
 
 class Video:
-    """A video file, or a folder of numbered images. Raises InputError if it cannot be used.
+    """A video file, a folder of numbered images, or an archive of photos; with `single_picture`, also one photo.
+    Raises InputError if it cannot be used.
 
     `frames` is its frame table, if known: reads then seek instead of decoding from the start. A read that runs from
     the start to the end leaves the table known. A file is open only while a read is under way.
@@ -36,8 +37,8 @@ class Video:
     picture upright. The two estimates are the header's, and 0 if it has none.
     """
 
-    def __init__(self, path: Path | str, frames: FrameTable | None = None) -> None:
-        self._decoder = _decoder_for(Path(path))
+    def __init__(self, path: Path | str, frames: FrameTable | None = None, *, single_picture: bool = False) -> None:
+        self._decoder = _decoder_for(Path(path), single_picture)
         self._table = frames
         self._faults = Faults()
         self._notices = dict.fromkeys(self._decoder.warnings)
@@ -104,7 +105,7 @@ class Video:
     def _first_picture(self) -> VideoFrame:
         with closing(self._decoder.pictures(self._faults)) as pictures:
             opening = list(islice(pictures, 2))
-        if len(opening) == 2:
+        if len(opening) == 2 or (opening and self._decoder.codec == "images" and self._decoder.estimated_frames == 1):
             return opening[0]
         if opening and not (self._faults.damaged or self._faults.cut_short):
             raise InputError(signatures.STILL_PICTURE)
@@ -171,10 +172,10 @@ class Video:
         return picture.pts * self._decoder.time_base.numerator / self._decoder.time_base.denominator
 
 
-def _decoder_for(path: Path) -> Decoder:
+def _decoder_for(path: Path, single_picture: bool) -> Decoder:
     try:
-        if path.is_dir():
-            return ImageFolder(path)
+        if path.is_dir() or (path.is_file() and holds_photos(path)) or (single_picture and is_picture_file(path)):
+            return ImageFolder(path, single_picture=single_picture)
         if path.is_file():
             return VideoFile(path)
         exists = path.exists()

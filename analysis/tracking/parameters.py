@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from analysis.pipeline import Parameters, parameter
 from analysis.plots import LIMBS, site_label
-from analysis.time_range import Span, excluded_parameter
+from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
 
 __all__ = ["LIMBS", "MAX_NAME_LENGTH", "MAX_SITES", "METHOD_TITLES", "Correction", "Method", "Site", "TrackParameters"]
 
@@ -96,10 +96,8 @@ class TrackParameters(Parameters):
         description="Automatic is the most accurate, and says when a site is hidden. The others are as published.",
         choices=METHOD_TITLES,
     )
-    start_s: float = parameter(0.0, title="Start", description="Where tracking starts.", unit="s", ge=0)
-    end_s: float | None = parameter(
-        None, title="End", description="Where tracking stops. Without it, at the end of the recording.", unit="s", gt=0
-    )
+    start_s: float = start_parameter()
+    end_s: float | None = end_parameter()
     corrections: tuple[Correction, ...] = parameter(
         (),
         title="Corrections",
@@ -229,8 +227,7 @@ class TrackParameters(Parameters):
     @field_validator("end_s")
     @classmethod
     def _is_after_the_start(cls, end_s: float | None, info: ValidationInfo) -> float | None:
-        if end_s is not None and end_s <= info.data.get("start_s", 0):
-            raise ValueError("The end must come after the start.")
+        check_range(info.data.get("start_s", 0), end_s)
         return end_s
 
     @field_validator("block_size", "feature_size")

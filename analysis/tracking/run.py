@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 
-from analysis.errors import InputError
 from analysis.media.camera_motion import CameraWatch
 from analysis.media.frame_table import TICKS_PER_SECOND
 from analysis.media.reading import read_ahead, read_backwards
@@ -13,7 +12,7 @@ from analysis.media.video import Frame, Video
 from analysis.pipeline import Earlier, Progress, Source
 from analysis.result import Result
 from analysis.signals.spans import merge
-from analysis.time_range import pairs
+from analysis.time_range import pairs, starts_too_late
 from analysis.tracking.doubts import doubts_table
 from analysis.tracking.following import follow_legs
 from analysis.tracking.parameters import TrackParameters
@@ -62,7 +61,7 @@ class TrackingRun:
         frames = self._video.read_between(start_s, end_s)
         first = next(frames, None)
         if first is None:
-            raise self._starts_too_late()
+            raise starts_too_late(self._parameters.start_s)
         plan = make_plan(self._parameters, range(first.index, sys.maxsize), lambda _: first.index)
         length_s = self._video.estimated_duration_s or float("inf")
         self._frames_due = self._video.estimated_frames * (min(end_s or length_s, length_s) - start_s) / length_s
@@ -72,7 +71,7 @@ class TrackingRun:
     def _with_frame_table(self, earlier: Earlier | None) -> tuple[Plan, Tracks]:
         table, start_s, end_s = self._video.frame_table(lambda _: self._progress(0)), *self._time_range()
         if start_s >= table.duration_s:
-            raise self._starts_too_late()
+            raise starts_too_late(self._parameters.start_s)
         first = table.index_at(start_s)
         frames = range(first, max(int(table.times_s.searchsorted(end_s - 0.5 / TICKS_PER_SECOND)), first + 1))
 
@@ -127,9 +126,6 @@ class TrackingRun:
 
     def _time_range(self) -> tuple[float, float]:
         return self._parameters.start_s, self._parameters.end_s or float("inf")
-
-    def _starts_too_late(self) -> InputError:
-        return InputError(f"The recording ends before {self._parameters.start_s:g} s. Choose an earlier start.")
 
 
 def _pictures(frames: Iterable[Frame], watch: CameraWatch) -> Iterator[tuple[int, float, Picture]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.plots import site_colours, site_label
 from analysis.result import Table
+from analysis.time_range import describe_range
 from analysis.tracking.parameters import METHOD_TITLES
 
 if TYPE_CHECKING:
@@ -69,14 +70,9 @@ def track_warnings(summary: dict[str, Any]) -> list[str]:
 
 
 def track_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    start_s, end_s = summary["start_s"], summary["end_s"]
-    left_out = sum(max(min(end, end_s) - max(start, start_s), 0) for start, end in summary["excluded"])
     return [
         ("Method", METHOD_TITLES[summary["method"]]),
-        (
-            "Time range",
-            f"{start_s:.2f} to {end_s:.2f} s" + (f", of which {left_out:.2f} s is excluded" if left_out else ""),
-        ),
+        describe_range(summary),
         ("Frames", f"{summary['frames']:,} of {summary['width']} × {summary['height']} px"),
         *((site["label"], _site_fact(site)) for site in summary["sites"]),
     ]

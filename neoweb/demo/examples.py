@@ -1,13 +1,17 @@
 """The demo's recordings, and what is run on each. Every pipeline has at least one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from analysis.synthetic.breathing import BreathingScene
+from analysis.synthetic.cameras import BoardScene
 from analysis.synthetic.head import HeadSeries
 from analysis.synthetic.infant import InfantScene
+from analysis.synthetic.markers import MarkerScene
+
+BOARD = {"board": f"{BoardScene.board.columns}x{BoardScene.board.rows}", "square_mm": BoardScene.board.square_mm}
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,21 @@ def examples() -> list[Example]:
             ["block-fir", "rigid", "auto"],
         ),
     ]
+
+
+def camera_files() -> dict[str, dict[str, Callable[[Path], object]]]:
+    """For `calibrate` and for `markers`, what writes each camera's video. The cameras begin at different moments."""
+    board, infant = (
+        BoardScene(seconds=12, rate_hz=10, seed=1),
+        MarkerScene(seconds=10, seed=1, passing_arm_s=3, arm_at_s=6),
+    )
+    starts_s = {"cam1": 0.0, "cam2": 0.4, "cam3": -0.2}
+    return {
+        kind: {
+            name: replace(scene, camera=number, start_s=starts_s[name]).write for number, name in enumerate(starts_s)
+        }
+        for kind, scene in (("calibrate", board), ("markers", infant))
+    }
 
 
 def _tracking(patient: str, filename: str, scene: InfantScene, methods: list[str]) -> Example:

@@ -2,19 +2,21 @@
 
 import tempfile
 import time
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
 from analysis.registry import get_pipeline
 from neoweb.accounts.models import User
-from neoweb.demo.examples import Example, examples
+from neoweb.demo.examples import BOARD, camera_files, examples
 from neoweb.door.guarded import Role
-from neoweb.jobs.queue import queue_job
+from neoweb.jobs.queue import Cameras, queue_job
 from neoweb.recordings import receiving
-from neoweb.recordings.models import Recording, Upload
+from neoweb.recordings.models import Recording, RecordingStatus, Upload
 from neoweb.studies.models import Patient, Study
 from neoweb.studies.models.consent import Guardian
 
@@ -59,20 +61,41 @@ def seed_demo() -> dict[str, str]:
     for example in examples():
         patient = study.patients.filter(code=example.patient).first()
         if patient and patient.consents.valid().exists():
-            recording = patient.recordings.filter(filename=example.filename).first()
-            waiting.append((example, recording or _upload(example, patient, member.user)))
+            waiting.append((example, _upload(example.filename, example.write, patient, member.user)))
     for example, recording in waiting:
-        _analyse(example, recording, member.user)
+        _analyse(example.kind, example.runs, recording, member.user)
+    patient = study.patients.filter(code="DEMO-01").first()
+    if patient and patient.consents.valid().exists():
+        _seed_session(patient, member.user)
     return passwords
 
 
-def _upload(example: Example, patient: Patient, user: User) -> Recording:
+def _seed_session(patient: Patient, user: User) -> None:
+    boards, infants = (
+        [(name, _upload(f"{title}-{name}.mp4", write, patient, user)) for name, write in files.items()]
+        for title, files in zip(("board", "markers"), camera_files().values(), strict=True)
+    )
+    _analyse("calibrate", [BOARD], boards[0][1], user, boards)
+    _wait_while(boards[0][1].jobs.active().exists)
+    calibration = patient.study.calibrations.filter(job__recording=boards[0][1]).first()
+    if calibration is None:
+        return
+    if not any(hasattr(recording, "session_camera") for _, recording in infants):
+        with transaction.atomic():
+            session = patient.sessions.create(name="Three cameras", calibration=calibration)
+            for name, recording in infants:
+                session.cameras.create(name=name, recording=recording)
+    _analyse("markers", [{"calibration": calibration.rig}], infants[0][1], user, infants)
+
+
+def _upload(filename: str, write: Callable[[Path], object], patient: Patient, user: User) -> Recording:
+    if recording := patient.recordings.filter(filename=filename).first():
+        return recording
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, example.filename)
-        example.write(path)
+        write(path := Path(folder, filename))
         size = path.stat().st_size
         upload = Upload.objects.create(
-            patient=patient, user=user, filename=example.filename, size=size, recorded_on=timezone.localdate()
+            patient=patient, user=user, filename=filename, size=size, recorded_on=timezone.localdate()
         )
         with path.open("rb") as file:
             receiving.append(upload, 0, size, file.read)
@@ -81,14 +104,18 @@ def _upload(example: Example, patient: Patient, user: User) -> Recording:
     return upload.recording
 
 
-def _analyse(example: Example, recording: Recording, user: User) -> None:
-    deadline = time.monotonic() + PREPARATION_WAIT_S
-    while recording.is_preparing and time.monotonic() < deadline:
-        time.sleep(0.2)
-        recording.refresh_from_db()
-    if not recording.is_ready or recording.jobs.filter(kind=example.kind).exists():
+def _analyse(kind: str, runs: list[dict[str, Any]], recording: Recording, user: User, cameras: Cameras = ()) -> None:
+    needed = Recording.objects.filter(pk__in=[recording.pk, *(each.pk for _, each in cameras)])
+    _wait_while(needed.filter(status=RecordingStatus.PREPARING).exists)
+    if needed.exclude(status=RecordingStatus.READY).exists() or recording.jobs.filter(kind=kind).exists():
         return
     with transaction.atomic():
-        for given in example.runs:
-            parameters = get_pipeline(example.kind).parameters.model_validate(given)
-            queue_job(recording, user, example.kind, parameters.model_dump(mode="json"))
+        for given in runs:
+            parameters = get_pipeline(kind).parameters.model_validate(given)
+            queue_job(recording, user, kind, parameters.model_dump(mode="json"), cameras)
+
+
+def _wait_while(condition: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + PREPARATION_WAIT_S
+    while condition() and time.monotonic() < deadline:
+        time.sleep(0.2)

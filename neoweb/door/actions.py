@@ -53,6 +53,11 @@ class Action(Enum):
     DELETE_RECORDING = Rule("Delete recording", Role.ADMINISTRATOR, consent=True)
     DOWNLOAD_ORIGINAL = Rule("Download original", Role.ADMINISTRATOR, consent=True)
 
+    VIEW_CALIBRATION = Rule("View calibrations", Role.VIEWER, frequent=True)
+    CHANGE_CALIBRATIONS = Rule("Change calibrations", Role.RESEARCHER)
+    VIEW_SESSION = Rule("View camera session", Role.VIEWER, consent=True, frequent=True)
+    CHANGE_SESSION = Rule("Change camera session", Role.RESEARCHER, consent=True)
+
     LIST_JOBS = Rule("List jobs", Role.VIEWER, consent=True, frequent=True)
     VIEW_JOB = Rule("View job", Role.VIEWER, consent=True, frequent=True)
     START_JOB = Rule("Start a job", Role.RESEARCHER, consent=True)

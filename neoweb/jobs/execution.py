@@ -18,6 +18,7 @@ from django.utils import timezone
 from analysis.errors import InputError
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit
+from neoweb.jobs.events import job_succeeded
 from neoweb.jobs.locks import job_lock
 from neoweb.jobs.models import INGEST, Job, JobStatus
 from neoweb.recordings.ingest import prepare_recording
@@ -66,6 +67,7 @@ def _run(job: Job, scratch: Path) -> None:
     with transaction.atomic():
         if job.end(JobStatus.SUCCEEDED):
             store()
+            job_succeeded.send(Job, job=job)
 
 
 def _pass_door(job: Job) -> None:

@@ -16,15 +16,17 @@ class ParameterForm(forms.Form):
     """Django only converts the text; the model alone judges the values. What is left empty takes its default.
 
     A field that is no plain value, such as a list of sites, travels as JSON in a hidden input, which the pipeline's
-    own part of the page fills.
+    own part of the page fills. Those in `fixed` are not asked for.
     """
 
     parameters: Parameters
 
-    def __init__(self, model: type[Parameters], data: Any = None, *, initial: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, model: type[Parameters], data: Any = None, *, initial: Any = None, fixed: dict[str, Any] | None = None
+    ) -> None:
         super().__init__(data, initial=initial)
-        self._model = model
-        self.fields = {name: _form_field(info) for name, info in model.model_fields.items()}
+        self._model, self._fixed = model, fixed or {}
+        self.fields = {name: _form_field(info) for name, info in model.model_fields.items() if name not in self._fixed}
 
     def basic_fields(self) -> list[forms.BoundField]:
         return [field for field in self.visible_fields() if not self._is_expert(field)]
@@ -48,11 +50,11 @@ class ParameterForm(forms.Form):
             return
         given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
         try:
-            self.parameters = self._model.model_validate(given)
+            self.parameters = self._model.model_validate(given | self._fixed)
         except pydantic.ValidationError as invalid:
             for error in invalid.errors():
                 name = str(error["loc"][0]) if error["loc"] else None
-                self.add_error(name, plain_message(error))
+                self.add_error(name if name in self.fields else None, plain_message(error))
 
     def _is_expert(self, field: forms.BoundField) -> bool:
         return bool(presentation(self._model.model_fields[field.name])["expert"])
@@ -90,7 +92,7 @@ class RecordField(forms.MultiValueField):
 
 def plain_message(error: ErrorDetails) -> str:
     if error["type"] == "missing":
-        return "None are given yet." if len(error["loc"]) == 1 else f"One lacks its {error['loc'][-1]}."
+        return "This is still needed." if len(error["loc"]) == 1 else f"One lacks its {error['loc'][-1]}."
     return error["msg"].removeprefix("Value error, ").replace("Input should be", "This must be")
 
 

@@ -75,6 +75,10 @@ class Job(Guarded):
         name = f"{self.title} {self.first_version_id or self.pk}"
         return name if self.version == 1 else f"{name}, version {self.version}"
 
+    def cameras(self) -> list[tuple[str, Recording]]:
+        """The name and recording of each, for a job that takes several."""
+        return [(each.name, each.recording) for each in self.inputs.select_related("recording")]
+
     def versions(self) -> JobQuerySet:
         """This job and the other versions of its result, newest first."""
         first = self.first_version_id or self.pk
@@ -114,3 +118,17 @@ class Job(Guarded):
         if ended and self.kind == INGEST and status != JobStatus.SUCCEEDED:
             Recording.objects.filter(pk=self.recording_id).update(status=RecordingStatus.UNUSABLE)
         return ended
+
+
+class JobInput(models.Model):
+    """One camera of a job that takes several. All are of one patient, and the first is the job's own recording."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="inputs")
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=40)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,6 +1,7 @@
 """Putting jobs in the queue."""
 
 import logging
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,16 +14,22 @@ from neoweb.celery import app
 from neoweb.jobs.models import INGEST, Job
 from neoweb.recordings.models import Recording, RecordingStatus
 
+Cameras = Sequence[tuple[str, Recording]]
 TASK = "neoweb.run_job"
 logger = logging.getLogger(__name__)
 
 
-def queue_job(recording: Recording, user: User, kind: str, parameters: dict[str, Any], **lineage: Any) -> Job:
+@transaction.atomic
+def queue_job(
+    recording: Recording, user: User, kind: str, parameters: dict[str, Any], cameras: Cameras = (), **lineage: Any
+) -> Job:
     """An analysis that can leave out stretches of time is given those that the recording has marked now."""
     if kind != INGEST and "excluded" in get_pipeline(kind).parameters.model_fields:
         spans = [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]
         parameters = {**parameters, "excluded": spans}
     job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters, **lineage)
+    for name, each in cameras:
+        job.inputs.create(name=name, recording=each)
     transaction.on_commit(partial(send, job.pk), robust=True)
     return job
 
@@ -32,7 +39,9 @@ def queue_version(revised: Job, user: User, parameters: dict[str, Any], changes:
         # Holding the first version's row gives two reviewers who save together different numbers.
         first = Job.objects.select_for_update().get(pk=revised.first_version_id or revised.pk)
         lineage = {"revises": revised, "first_version": first, "version": first.versions().count() + 1}
-        return queue_job(revised.recording, user, revised.kind, parameters, changes=changes, **lineage)
+        return queue_job(
+            revised.recording, user, revised.kind, parameters, revised.cameras(), changes=changes, **lineage
+        )
 
 
 def queue_preparation(recording: Recording, user: User) -> Job:

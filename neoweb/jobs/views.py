@@ -3,8 +3,10 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -15,7 +17,7 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.forms import ParameterForm
 from neoweb.jobs.models import INGEST, Job, JobStatus
-from neoweb.jobs.queue import queue_job, queue_preparation, queue_version
+from neoweb.jobs.queue import Cameras, queue_job, queue_preparation, queue_version
 from neoweb.pages.forms import posted
 from neoweb.pages.lists import list_page, query_text
 from neoweb.recordings.models import Recording
@@ -42,10 +44,13 @@ def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpRespon
         messages.error(request, "This recording cannot be analysed until it has been prepared.")
         return redirect(recording)
     pipeline = get_pipeline(kind)
+    if pipeline.takes == "cameras":
+        return redirect(f"{_camera_form_url(recording, kind)}?{request.GET.urlencode()}")
     if pipeline.takes != recording.kind:
         messages.error(request, f"{pipeline.title} does not apply to this kind of recording.")
         return redirect(recording)
-    form = ParameterForm(pipeline.parameters, posted(request), initial=_earlier_parameters(request, recording, kind))
+    earlier = earlier_job(request, recording.jobs.filter(kind=kind))
+    form = ParameterForm(pipeline.parameters, posted(request), initial=without_corrections(earlier))
     if not recording.is_video:
         _offer_series(form, recording, request.GET.get("series"))
     if form.is_valid():
@@ -91,12 +96,14 @@ def job_again(request: HttpRequest, job_id: int) -> HttpResponse:
         return redirect(queue_preparation(job.recording, user_of(request)))
     if job.revises:
         return redirect(queue_version(job.revises, user_of(request), job.parameters, job.changes))
-    return redirect(start_job(request, job.recording, job.kind, job.parameters))
+    return redirect(start_job(request, job.recording, job.kind, job.parameters, job.cameras()))
 
 
-def start_job(request: HttpRequest, recording: Recording, kind: str, parameters: dict[str, Any]) -> Job:
+def start_job(
+    request: HttpRequest, recording: Recording, kind: str, parameters: dict[str, Any], cameras: Cameras = ()
+) -> Job:
     with transaction.atomic():
-        job = queue_job(recording, user_of(request), kind, parameters)
+        job = queue_job(recording, user_of(request), kind, parameters, cameras)
         note_change(request, Action.START_JOB, job, "created")
     return job
 
@@ -107,9 +114,23 @@ def _offer_series(form: ParameterForm, recording: Recording, chosen: str | None)
     form.fields["series"] = forms.TypedChoiceField(label="Series", choices=choices, coerce=int, initial=chosen)
 
 
-def _earlier_parameters(request: HttpRequest, recording: Recording, kind: str) -> dict[str, Any] | None:
+def earlier_job(request: HttpRequest, jobs: QuerySet[Job]) -> Job | None:
+    """The one of `jobs` that `?like=` names."""
     like = request.GET.get("like", "")
-    if not (like.isascii() and like.isdigit() and len(like) < 19):
-        return None
-    job = admit(request, Action.VIEW_JOB, recording.jobs.filter(kind=kind), int(like))
-    return {name: value for name, value in job.parameters.items() if name != "corrections"}
+    return (
+        admit(request, Action.VIEW_JOB, jobs, int(like))
+        if like.isascii() and like.isdigit() and len(like) < 19
+        else None
+    )
+
+
+def without_corrections(job: Job | None) -> dict[str, Any] | None:
+    return {name: value for name, value in job.parameters.items() if name != "corrections"} if job else None
+
+
+def _camera_form_url(recording: Recording, kind: str) -> str:
+    if kind == "calibrate":
+        return reverse("calibrate", args=[recording.patient_id])
+    if hasattr(recording, "session_camera"):
+        return reverse("session-markers", args=[recording.session_camera.session_id])
+    return reverse("session-create", args=[recording.patient_id])

@@ -19,9 +19,11 @@ def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[
     pipeline = get_pipeline(job.kind)
     parameters = pipeline.parameters.model_validate(job.parameters)
     earlier = load_result(job.revises.result) if job.revises else None
-    frames = job.recording.frame_table() if job.recording.is_video else None
-    source = Source(Path(job.recording.original.path), frames=frames, earlier=earlier)
-    result = pipeline.run([source], parameters, scratch, progress)
+    sources = [
+        Source(Path(each.original.path), name, each.frame_table() if each.is_video else None, earlier)
+        for name, each in job.cameras() or [("", job.recording)]
+    ]
+    result = pipeline.run(sources, parameters, scratch, progress)
     figures = pipeline.figures(result)
     return lambda: store_result(job, parameters, result, figures)
 

@@ -24,7 +24,10 @@ def provenance_of(result: StoredResult) -> list[tuple[str, str]]:
         ),
         *((f"Version {job.version}", f"{job.requested_by}: {'; '.join(job.changes)}") for job in _ancestry(result.job)),
         ("NeoWeb version", result.code_version),
-        ("Input SHA-256", result.input_sha256),
+        *(
+            [(f"SHA-256 of {name}", each.sha256) for name, each in result.job.cameras()]
+            or [("Input SHA-256", result.input_sha256)]
+        ),
     ]
 
 

@@ -1,11 +1,12 @@
-// Dropped folders. Their DICOM images travel as one tar file, under numbers: real file names often identify a patient.
+// Dropped folders. Their DICOM images or photos travel as one tar file, under numbers: real file names often identify a patient.
 
 const BLOCK = 512;
 const AT_ONCE = 64;
 // In a folder without DICOM, only these are taken, so that thumbnails and notes stay behind.
 const RECORDING = /\.(nii|nii\.gz|zip|mp4|mov|m4v|avi|mkv|webm|wmv|mts|m2ts|mpg|mpeg|3gp)$/i;
+const PHOTO = /^[^.].*\.(jpe?g|png|bmp|tiff?|webp)$/i;
 
-/** Every {file, inFolder} of a drop. Call it during the event, after which the browser forgets the items. */
+/** Every {file, inFolder, folder} of a drop. Call it during the event, after which the browser forgets the items. */
 export async function droppedFiles({ items, files }) {
   const entries = [...items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
   if (!entries.some(({ isDirectory }) => isDirectory)) return [...files].map((file) => ({ file, inFolder: false }));
@@ -13,7 +14,7 @@ export async function droppedFiles({ items, files }) {
 }
 
 async function filesIn(entry, inFolder) {
-  if (entry.isFile) return [{ file: await new Promise((resolve, reject) => entry.file(resolve, reject)), inFolder }];
+  if (entry.isFile) return [{ file: await new Promise((resolve, reject) => entry.file(resolve, reject)), inFolder, folder: entry.fullPath.split("/").at(-2) || undefined }];
   const [reader, found] = [entry.createReader(), []];
   for (let batch; (batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length; ) {
     for (const files of await Promise.all(batch.map((each) => filesIn(each, true)))) found.push(files);
@@ -21,7 +22,7 @@ async function filesIn(entry, inFolder) {
   return found.flat();
 }
 
-/** The files to upload: all the DICOM images as one, and each other recording on its own. */
+/** The files to upload: all the DICOM images as one, each folder's photos as one, and any other recording alone. */
 export async function bundled(chosen) {
   const [images, others] = [[], []];
   for (let first = 0; first < chosen.length; first += AT_ONCE) {
@@ -29,16 +30,23 @@ export async function bundled(chosen) {
     const marks = await Promise.all(batch.map(({ file }) => file.slice(128, 132).text()));
     batch.forEach((each, index) => (marks[index] === "DICM" ? images : others).push(each));
   }
-  const alone = others.filter(({ file, inFolder }) => !inFolder || (!images.length && RECORDING.test(file.name)));
-  return [...(images.length ? [tar(images.map(({ file }) => file))] : []), ...alone.map(({ file }) => file)];
+  const wanted = others.filter(({ file, inFolder }) => !inFolder || (!images.length && (RECORDING.test(file.name) || PHOTO.test(file.name))));
+  const albums = Map.groupBy(wanted.filter(({ file }) => PHOTO.test(file.name)), ({ folder }) => folder ?? "Photos");
+  return [
+    ...(images.length ? [tar("DICOM", images, "dcm")] : []),
+    ...[...albums].map(([folder, photos]) => tar(folder, photos)),
+    ...wanted.map(({ file }) => file).filter(({ name }) => !PHOTO.test(name)),
+  ];
 }
 
 /** It only refers to the files, so nothing is read until it is sent. The same files always give the same bytes. */
-function tar(files) {
-  files.sort((a, b) => a.name.localeCompare(b.name) || a.size - b.size || a.lastModified - b.lastModified);
-  const parts = files.flatMap((file, index) => [header(`${index}.dcm`, file.size), file, new Uint8Array(-file.size & (BLOCK - 1))]);
+function tar(title, chosen, suffix) {
+  const files = chosen.map(({ file }) => file);
+  files.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }) || a.size - b.size || a.lastModified - b.lastModified);
+  const named = (file, index) => `${index}.${suffix ?? file.name.split(".").pop()}`;
+  const parts = files.flatMap((file, index) => [header(named(file, index), file.size), file, new Uint8Array(-file.size & (BLOCK - 1))]);
   const lastModified = files.reduce((latest, file) => Math.max(latest, file.lastModified), 0);
-  return new File([...parts, new Uint8Array(2 * BLOCK)], `DICOM, ${files.length} file${files.length > 1 ? "s" : ""}.tar`, { lastModified });
+  return new File([...parts, new Uint8Array(2 * BLOCK)], `${title}, ${files.length} file${files.length > 1 ? "s" : ""}.tar`, { lastModified });
 }
 
 function header(name, size) {

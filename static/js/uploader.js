@@ -150,7 +150,7 @@ async function addChosen(files) {
 
 for (const input of root.querySelectorAll("[type=file]")) {
   input.addEventListener("change", () => {
-    addChosen([...input.files].map((file) => ({ file, inFolder: input.webkitdirectory })));
+    addChosen([...input.files].map((file) => ({ file, inFolder: input.webkitdirectory, folder: file.webkitRelativePath.split("/").at(-2) })));
     input.value = "";
   });
 }

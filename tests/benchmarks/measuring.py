@@ -3,11 +3,23 @@
 import subprocess
 import sys
 import time
+from fractions import Fraction
+
+import av
 
 from analysis.media.video import Video
 from analysis.media.writer import VideoWriter
 
 NEOWEB = (sys.executable, "-m", "neoweb")
+DECODE = (
+    sys.executable,
+    "-c",
+    """import av, sys
+for path in sys.argv[1:]:
+    with av.open(path) as video:
+        video.streams.video[0].thread_type = "AUTO"
+        for _ in video.decode(video=0): pass""",
+)
 # A child's peak memory starts from that of its parent, so a small process stands between.
 _PEAK = """
 import resource, subprocess, sys
@@ -35,6 +47,21 @@ def repeated(scene, path, passes):
         for index in range(passes * len(frames)):
             turn, place = divmod(index, len(frames))
             writer.write(frames[-1 - place if turn % 2 else place], index / scene.rate_hz)
+    return path
+
+
+def looped(scene, path, seconds):
+    """As `repeated`, but one turn is encoded and then copied, which makes hours in moments."""
+    turn = repeated(scene, path.with_suffix(".turn.mp4"), 2)
+    with av.open(str(turn)) as source, av.open(str(path), "w") as target:
+        stream = target.add_stream_from_template(source.streams.video[0])
+        packets = [(bytes(each), each.is_keyframe) for each in source.demux() if each.size]
+        for index in range(round(seconds * scene.rate_hz)):
+            data, is_keyframe = packets[index % len(packets)]
+            packet = av.Packet(data)
+            packet.stream, packet.is_keyframe, packet.time_base = stream, is_keyframe, 1 / Fraction(scene.rate_hz)
+            packet.pts = packet.dts = index
+            target.mux(packet)
     return path
 
 

@@ -62,6 +62,10 @@ class Cast:
         recording.refresh_from_db()
         return recording
 
+    def calibration(self, rig):
+        cameras = rig.model_dump(mode="json")["cameras"]
+        return self.study.calibrations.create(name="Rig", cameras=cameras, created_by=self.users["researcher"])
+
     def queue(self, recording, **parameters):
         return queue_job(recording, self.users["researcher"], "track", {"sites": SITES, **parameters})
 

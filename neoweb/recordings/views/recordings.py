@@ -1,5 +1,3 @@
-from functools import partial
-
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
@@ -14,7 +12,7 @@ from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import INGEST, Job
 from neoweb.pages.forms import posted, save_form
 from neoweb.pages.lists import list_page
-from neoweb.recordings import storage
+from neoweb.recordings.deleting import delete_recording, jobs_using
 from neoweb.recordings.duplicates import copies_of, has_earlier_copy
 from neoweb.recordings.forms import RecordingForm
 from neoweb.recordings.models import Recording, RecordingStatus
@@ -65,13 +63,10 @@ def recording_delete(request: HttpRequest, recording_id: int) -> HttpResponse:
     if recording.status != RecordingStatus.UNUSABLE:
         admit(request, Action.DELETE_RECORDING, Recording, recording_id)
     if request.method != "POST":
-        results = recording.jobs.exclude(result=None).count()
+        results = jobs_using(recording).exclude(result=None).count()
         return render(request, "recordings/delete.html", {"recording": recording, "results": results})
     with transaction.atomic():
         note_change(request, Action.DELETE_RECORDING, recording, "deleted")
-        # A worker stores its output while it holds its job's row, so none can add a file or a result after this.
-        list(recording.jobs.select_for_update())
-        transaction.on_commit(partial(storage.delete_files, recording.key))
-        recording.delete()
+        delete_recording(recording)
     messages.success(request, "The recording is deleted.")
     return redirect(recording.patient)

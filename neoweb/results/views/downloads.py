@@ -17,6 +17,8 @@ from neoweb.results.describing import facts_of, provenance_of
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import table_pieces
 
+_NUMBERS_ONLY = (".c3d", ".toml")
+
 
 @require_safe
 def table_file(request: HttpRequest, result_id: int, table: str, kind: str) -> StreamingHttpResponse:
@@ -49,7 +51,8 @@ def report(request: HttpRequest, result_id: int) -> HttpResponse:
 def result_file(request: HttpRequest, result_id: int, name: str) -> HttpResponseBase:
     """For the page to show or, with `?download`, to save."""
     saving = "download" in request.GET
-    result = admit(request, Action.DOWNLOAD_PICTURES if saving else Action.PLAY_RESULT, StoredResult, result_id)
+    action = Action.DOWNLOAD_PICTURES if saving else Action.PLAY_RESULT
+    result = admit(request, Action.DOWNLOAD_RESULT if name.endswith(_NUMBERS_ONLY) else action, StoredResult, result_id)
     stored, kind = get_object_or_404(result.files, name=name.replace("\0", "")), mimetypes.guess_type(name)
     content_type = kind[0] if kind[0] and not kind[1] else "application/octet-stream"
     return send_file(request, stored.file, content_type, download_as=_filename(result, name) if saving else "")

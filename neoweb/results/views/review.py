@@ -39,6 +39,7 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "shown": {**_for_scripts(result), "lists": _lists(result)},
         "compared": [_for_scripts(admit(request, Action.VIEW_RESULT, StoredResult, pk)) for pk in chosen],
         "files": list(result.files.values_list("name", flat=True)),
+        "cameras": list(job.inputs.select_related("recording")),
         "marked": intervals_of(recording),
     }
     return render(request, f"results/{job.kind}.html", context)

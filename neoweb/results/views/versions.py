@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 from pydantic import ValidationError
 
+from analysis.export.provenance import shortened
 from analysis.registry import get_pipeline
 from neoweb.audit.log import note_change, user_of
 from neoweb.door.actions import Action
@@ -51,7 +52,7 @@ class RevisionForm(forms.Form):
         except ValidationError as invalid:
             raise forms.ValidationError(plain_message(invalid.errors()[0])) from None
         self.parameters = checked.model_dump(mode="json")
-        self.changes += map(str, checked.corrections[-len(added) :])
+        self.changes += shortened([str(each) for each in checked.corrections[-len(added) :]])
 
 
 @require_POST
@@ -75,4 +76,4 @@ def run_with(request: HttpRequest, result_id: int) -> HttpResponse:
         parameters = get_pipeline(job.kind).parameters.model_validate({**job.parameters, **changes})
     except (ValueError, TypeError, RecursionError):
         raise BadRequest("the changes are not parameters of this analysis") from None
-    return redirect(start_job(request, job.recording, job.kind, parameters.model_dump(mode="json")))
+    return redirect(start_job(request, job.recording, job.kind, parameters.model_dump(mode="json"), job.cameras()))

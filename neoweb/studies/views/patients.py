@@ -34,7 +34,8 @@ def patient_detail(request: HttpRequest, patient_id: int) -> HttpResponse:
     patient = admit(request, Action.VIEW_PATIENT, for_table(Patient.objects.all()), patient_id)
     recordings = listed_recordings(request).filter(patient=patient)
     uploader = uploader_context(request, patient) if patient.may_work and patient.consented else {}
-    return list_page(request, "studies/patient.html", recordings, [], patient=patient, **uploader)
+    sessions = admit_all(request, Action.VIEW_SESSION, patient.sessions.prefetch_related("cameras"))
+    return list_page(request, "studies/patient.html", recordings, [], patient=patient, sessions=sessions, **uploader)
 
 
 def patient_create(request: HttpRequest, study_id: int) -> HttpResponse:

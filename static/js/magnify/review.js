@@ -5,7 +5,7 @@ import { Player } from "../player/player.js";
 import { connectTwin } from "../player/twin.js";
 import { figureOf, openReview } from "../review/page.js";
 import { draw, onClickAtX } from "../review/plotting.js";
-import { drawRegion } from "./region.js";
+import { drawRegion } from "../player/region.js";
 
 const KINDS = { pause: { label: "Pauses", text: "a pause", tone: "bad" }, movement: { label: "Movement", text: "gross movement", tone: "warning" } };
 

@@ -10,9 +10,11 @@ const CONFIG = {
   doubleClick: "reset",
   modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
 };
+const IN_SPACE = { modeBarButtons: [["resetCameraLastSave3d", "toImage"]], scrollZoom: "gl3d" };
 
 function theme() {
   const axis = { gridcolor: token("line"), linecolor: token("edge"), zerolinecolor: token("line"), automargin: true };
+  const depth = { gridcolor: token("line"), zerolinecolor: token("edge"), color: token("soft"), tickfont: { size: 10 }, showspikes: false };
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: token("text") },
     paper_bgcolor: token("card"),
@@ -21,12 +23,14 @@ function theme() {
     modebar: { bgcolor: token("card"), color: token("soft"), activecolor: token("accent") },
     xaxis: axis,
     yaxis: axis,
+    scene: { xaxis: depth, yaxis: depth, zaxis: depth },
   };
   return { layout };
 }
 
 /** Draws a figure that fills its element. */
-export const draw = (graph, { data, layout }) => Plotly.newPlot(graph, data, { ...layout, height: undefined, template: theme() }, CONFIG);
+export const draw = (graph, { data, layout }) =>
+  Plotly.newPlot(graph, data, { ...layout, height: undefined, template: theme() }, layout.scene ? { ...CONFIG, ...IN_SPACE } : CONFIG);
 
 /** Text that Plotly shows as it is, where it would otherwise read markup. */
 export const plain = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);

@@ -6,6 +6,9 @@ export class Revision {
   /** Corrections that are not saved yet. Call `update` after changing them. */
   corrections = [];
 
+  /** What the button says when there are some. */
+  saveLabel = "";
+
   constructor(summary, intervals) {
     Object.assign(this, { summary, intervals, form: document.getElementById("revision") });
     intervals?.addEventListener("change", () => this.update());
@@ -25,7 +28,7 @@ export class Revision {
     const parts = [count && `${count} correction${count > 1 ? "s" : ""} not saved.`, stale && "The excluded intervals have changed."];
     this.form.hidden = !count && !stale;
     this.form.querySelector("[data-unsaved]").textContent = parts.filter(Boolean).join(" ");
-    this.form.querySelector("button").textContent = count && this.intervals ? "Track again and save as a new version" : "Save as a new version";
+    this.form.querySelector("button").textContent = (count && this.saveLabel) || "Save as a new version";
   }
 
   async #save() {

@@ -51,7 +51,7 @@ export class Timeline {
 
   /** The lanes are painted once and kept, since hours of video can hold thousands of stretches. */
   #paint() {
-    if (!this.lanes) return;
+    if (!this.lanes?.length) return;
     this.canvas.style.height = `${this.lanes.length * LANE_PX}px`;
     this.width = this.canvas.clientWidth;
     for (const canvas of [this.canvas, this.backdrop]) {

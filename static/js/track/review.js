@@ -45,6 +45,7 @@ for (const [axis, text] of titles()) spec.layout[axis].title.text = text;
 const lanes = [...sites, ...(result.summary.camera_moves.length ? [{ name: "", label: "Camera" }] : [])].map(lane);
 const noun = (count) => (count ? `${count} doubtful stretch${count > 1 ? "es" : ""}` : "No doubtful stretches");
 const review = await openReview(result, player, { spec, offsetOf, lanes, noun });
+review.revision.saveLabel = "Track again and save as a new version";
 const corrections = new Corrections(review, result.summary, positions);
 
 player.stage.layers.push((context, stage) => {

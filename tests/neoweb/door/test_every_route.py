@@ -10,6 +10,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from analysis.synthetic.cameras import cot_rig
 from neoweb.audit.models import Entry
 from neoweb.recordings.storage import preview_role, stored_name
 from tests.support.cast import TUS, begin_upload, body
@@ -40,6 +41,18 @@ IN_STUDY = {
     "recording-thumbnail": ("viewer", True),
     "recording-frames": ("viewer", True),
     "recording-original": ("administrator", True),
+    "calibration-list": ("viewer", False),
+    "calibration": ("viewer", False),
+    "calibration-file": ("viewer", False),
+    "printable-board": ("viewer", False),
+    "calibration-import": ("researcher", False),
+    "calibration-delete": ("researcher", False),
+    "calibrate": ("researcher", True),
+    "session": ("viewer", True),
+    "session-create": ("researcher", True),
+    "session-edit": ("researcher", True),
+    "session-delete": ("researcher", True),
+    "session-markers": ("researcher", True),
     "job-create": ("researcher", True),
     "job": ("viewer", True),
     "job-progress": ("viewer", True),
@@ -73,7 +86,10 @@ def routes(patterns=None):
 def visit(cast, result):
     """Tries a route by each method that it takes, undoing each try. Gives (status, audit outcomes, body) for each."""
     upload = begin_upload(cast.client("researcher"), cast.patient, 10)["Location"].split("/")[-2]
+    calibration = cast.calibration(cot_rig())
     values = {
+        "calibration_id": calibration.pk,
+        "session_id": cast.patient.sessions.create(name="Session", calibration=calibration).pk,
         "study_id": cast.study.pk,
         "membership_id": cast.study.memberships.get(role="viewer").pk,
         "user_id": cast.users["viewer"].pk,

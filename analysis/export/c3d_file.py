@@ -1,0 +1,39 @@
+"""Trajectories in the C3D format of motion-capture programs."""
+
+import warnings
+from pathlib import Path
+
+import c3d
+import numpy as np
+
+from analysis.result import Table
+
+MAX_POINTS = 255
+"""One list of labels holds no more."""
+
+
+def write_c3d(path: Path, markers: Table, times_s: np.ndarray) -> None:
+    """The longest trajectories of a `markers` table, at the mean rate of `times_s`, the times of its frames.
+
+    C3D has one rate, so each of its frames takes the nearest of ours. A missing point has a residual of -1.
+    """
+    series = markers.rows_of_series()
+    chosen = sorted(sorted(range(len(series)), key=lambda number: -len(series[number]))[:MAX_POINTS])
+    grid = np.linspace(times_s[0], times_s[-1], len(times_s))
+    nearest_s = times_s[np.interp(grid, times_s, np.arange(len(times_s))).round().astype(int)]
+    slot = np.full(len(series), -1)
+    slot[chosen] = np.arange(len(chosen))
+    found = markers.rows(np.flatnonzero((slot[markers["marker"]] >= 0) & ~np.isnan(markers["x"])))
+    values = np.column_stack([*(found[axis] for axis in "xyz"), np.zeros((len(found), 2))]).astype(np.float32)
+    frames = np.empty((len(grid), 2), object)
+    for index, time_s in enumerate(nearest_s):
+        rows = slice(*(np.searchsorted(found["time_s"], time_s, side) for side in ("left", "right")))
+        points = np.full((len(chosen), 5), (0, 0, 0, -1, 0), np.float32)
+        points[slot[found["marker"][rows]]] = values[rows]
+        frames[index, 0], frames[index, 1] = points, np.empty((0, 0))
+    rate_hz = round((len(grid) - 1) / (grid[-1] - grid[0]), 3) if len(grid) > 1 else 30.0
+    writer = c3d.Writer(point_rate=rate_hz, analog_rate=0.0, point_scale=-1.0)
+    writer.add_frames(frames)
+    writer.set_point_labels([markers.series_names[number].encode("ascii", "replace").decode() for number in chosen])
+    with path.open("wb") as file, warnings.catch_warnings(action="ignore"):  # It warns that there is no analog data.
+        writer.write(file)

@@ -1,0 +1,192 @@
+"""One run of marker tracking: detection, offsets, matching and trajectories, and then what is measured on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.export.c3d_file import write_c3d
+from analysis.media.video import Video
+from analysis.multicam.inputs import camera_number, check_names, given_offsets
+from analysis.multicam.markers import tables
+from analysis.multicam.markers.corrections import corrected, evaluate, true_positions
+from analysis.multicam.markers.detection import detect
+from analysis.multicam.markers.dots import Sightings, resampled
+from analysis.multicam.markers.filters import count_crossings
+from analysis.multicam.markers.geometry import viewing_distances
+from analysis.multicam.markers.identities import keep_identities, split_fixed
+from analysis.multicam.markers.lifetimes import trajectories_with_death
+from analysis.multicam.markers.matching import match
+from analysis.multicam.markers.offsets import Start, find_starts
+from analysis.multicam.markers.parameters import MarkerParameters
+from analysis.multicam.markers.summary import marker_warnings, summarise_cameras, summarise_markers
+from analysis.multicam.markers.trajectory import Trajectory, numbered
+from analysis.multicam.rig import Points, Rig
+from analysis.pipeline import Earlier, Progress, Source
+from analysis.result import Result, Table
+from analysis.time_range import pairs, starts_too_late
+
+_REVISABLE = {"corrections", "excluded"}
+_DETECTION_SHARE = 0.85
+
+
+@dataclass(frozen=True)
+class _Tracked:
+    """What corrections leave as it is, and the trajectories that they apply to."""
+
+    trajectories: list[Trajectory]
+    first_frame: int
+    times_s: Points
+    tables: tuple[Table, Table]
+    summary: dict[str, Any]
+
+
+class MarkerRun:
+    def __init__(self, sources: Sequence[Source], parameters: MarkerParameters, progress: Progress) -> None:
+        check_names([source.name for source in sources], least=2)
+        self._sources, self._parameters, self._progress, self._done = sources, parameters, progress, 0.0
+        self._rig = parameters.calibration.in_millimetres(parameters.calibration_unit)
+
+    def result(self, folder: Path) -> Result:
+        parameters, earlier = self._parameters, self._sources[0].earlier
+        made = self._corrections_made(earlier)
+        tracked = _reuse(earlier.result) if earlier and made is not None else self._track()
+        trajectories = corrected(tracked.trajectories, parameters.corrections[made:])
+        markers = tables.marker_table(trajectories, tracked.first_frame, tracked.times_s, parameters, self._tick)
+        power = tables.power_table(markers, tracked.first_frame, tracked.times_s, parameters.window_frames)
+        rig = Rig.model_validate(tracked.summary["calibration"])
+        summary = {
+            **tracked.summary,
+            "method": parameters.method,
+            "frames": len(tracked.times_s),
+            "start_s": float(tracked.times_s[0]),
+            "end_s": float(tracked.times_s[-1]),
+            "excluded": [list(span) for span in pairs(parameters.excluded)],
+            "markers": summarise_markers(markers, trajectories, len(tracked.times_s)),
+            "window_frames": parameters.window_frames,
+            "abrupt_changes": count_crossings(power["power"]),
+            "evaluation": evaluate(true_positions(parameters.corrections), markers, tracked.tables[1], rig),
+        }
+        write_c3d(folder / "markers.c3d", markers, tracked.times_s)
+        files = {"markers.c3d": folder / "markers.c3d"}
+        return Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
+
+    def _tick(self) -> None:
+        self._progress(self._done)
+
+    def _corrections_made(self, earlier: Earlier | None) -> int | None:
+        """How many of the corrections the earlier run has made, if nothing else but the excluded times differs."""
+        before, now = earlier and earlier.parameters, self._parameters
+        if isinstance(before, MarkerParameters) and before.model_dump(exclude=_REVISABLE) == now.model_dump(
+            exclude=_REVISABLE
+        ):
+            return len(before.corrections) if now.corrections[: len(before.corrections)] == before.corrections else None
+        return None
+
+    def _track(self) -> _Tracked:
+        parameters, given = self._parameters, given_offsets(self._sources, self._parameters.offsets)
+        videos = [_open(source) for source in self._sources]
+        seen = self._detect(videos, given)
+        tolerance_px = parameters.tolerance_px or max(each.dot_px for each in seen) / 3
+        starts = find_starts(seen, given, tolerance_px, parameters.max_offset_s, self._tick)
+        _check_overlap(seen, starts)
+        times_s, cameras = seen[0].dots.times_s, [each.camera for each in seen]
+        dots = [
+            resampled(each.dots, times_s - start.seconds, each.interval_s)
+            for each, start in zip(seen, starts, strict=True)
+        ]
+        cloud = match(cameras, dots, tolerance_px, as_published=parameters.method == "thesis", tick=self._tick)
+        del dots
+        fixed: list[Trajectory] = []
+        if parameters.method == "thesis":
+            trajectories = trajectories_with_death(cloud, parameters.link_mm, parameters.death_frames)
+        elif (trajectories := keep_identities(cloud, times_s)) and parameters.reject_fixed:
+            trajectories, fixed = split_fixed(trajectories)
+        if not trajectories:
+            raise _no_markers(len(fixed))
+        summary = {
+            **summarise_cameras(seen, starts, cloud),
+            "fixed_points": [np.median(each.places, axis=0).round(1).tolist() for each in fixed],
+            "calibration": Rig(cameras=tuple(cameras)).model_dump(mode="json"),
+            "notices": [
+                f"Camera “{each.name}”: {line}"
+                for each, video in zip(cameras, videos, strict=True)
+                for line in video.warnings
+            ],
+        }
+        return _Tracked(
+            numbered(trajectories), seen[0].first_frame, times_s, tables.camera_tables(seen, starts), summary
+        )
+
+    def _detect(self, videos: list[Video], given: dict[int, float]) -> list[Sightings]:
+        parameters, seen = self._parameters, []
+        regions = {camera_number(self._sources, region.name): region for region in parameters.regions}
+        cameras = [
+            self._rig.camera_for(source.name, (video.width, video.height)).model_copy(update={"name": source.name})
+            for source, video in zip(self._sources, videos, strict=True)
+        ]
+        for number, (video, camera, distance) in enumerate(
+            zip(videos, cameras, viewing_distances(cameras), strict=True)
+        ):
+            # With its offset unknown, a camera is read for as far either way as the offset might be.
+            slack_s = 0.0 if number == 0 else 0.5 if number in given else parameters.max_offset_s
+            start_s, end_s = (
+                parameters.start_s - given.get(number, 0),
+                (parameters.end_s or np.inf) - given.get(number, 0),
+            )
+            span_s = max(start_s - slack_s, 0), max(end_s + slack_s, 1e-3) if parameters.end_s else None
+
+            def report(done: float, number: int = number) -> None:
+                self._done = _DETECTION_SHARE * (number + done) / len(videos)
+                self._tick()
+
+            dot_px = parameters.dot_mm * camera.focal_px / distance
+            seen.append(detect(video, camera, dot_px, regions.get(number), span_s, parameters, report))
+            if not len(seen[-1].dots.times_s):
+                raise starts_too_late(parameters.start_s) if number == 0 else _no_overlap(seen[0], seen[-1])
+        if sum(len(each.pixels) > 0 for each in seen) < 2:
+            raise _no_markers(0)
+        return seen
+
+
+def _open(source: Source) -> Video:
+    try:
+        return Video(source.path, source.frames)
+    except InputError as error:
+        raise InputError(f"Camera “{source.name}”: {error}") from None
+
+
+def _reuse(earlier: Result) -> _Tracked:
+    power, kept = earlier.table("power"), (earlier.table("detections"), earlier.table("frames"))
+    return _Tracked(
+        tables.trajectories_of(earlier), int(power["frame"][0]), np.array(power["time_s"]), kept, earlier.summary
+    )
+
+
+def _check_overlap(seen: list[Sightings], starts: list[Start]) -> None:
+    first = seen[0].dots.times_s
+    for each, start in zip(seen, starts, strict=True):
+        if each.dots.times_s[0] + start.seconds > first[-1] or each.dots.times_s[-1] + start.seconds < first[0]:
+            raise _no_overlap(seen[0], each)
+
+
+def _no_overlap(first: Sightings, other: Sightings) -> InputError:
+    return InputError(
+        f"Camera “{other.camera.name}” does not overlap in time with “{first.camera.name}”. "
+        "Check its offset, the time range, and that the recordings are of one session."
+    )
+
+
+def _no_markers(fixed: int) -> InputError:
+    if fixed:
+        return InputError(
+            f"No markers were found: only {fixed} lone dot{'s' * (fixed > 1)} that never move{'s' * (fixed == 1)}, as "
+            "screws do not. If those are markers, turn off the rejection of fixed look-alikes."
+        )
+    return InputError(
+        "No markers were found in two cameras at once. They must be red, black or blue dots on white paper. "
+        "Check the dot diameter, the regions, and that the calibration belongs to these recordings."
+    )

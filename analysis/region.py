@@ -1,0 +1,35 @@
+"""The parameter that says which part of the picture counts. Pipelines share it."""
+
+from analysis.errors import InputError
+from analysis.media.display import Planes
+from analysis.pipeline import Parameters, parameter
+
+LEAST_REGION_PX = 24
+
+
+class Region(Parameters):
+    """A rectangle of the picture as displayed, by its top-left pixel and its size."""
+
+    x: int = parameter(title="X", description="From the left.", unit="px")
+    y: int = parameter(title="Y", description="From the top.", unit="px")
+    width: int = parameter(title="Width", description="Its width.", unit="px", ge=LEAST_REGION_PX)
+    height: int = parameter(title="Height", description="Its height.", unit="px", ge=LEAST_REGION_PX)
+
+    def clipped(self, width: int, height: int) -> "Region":
+        """The part of it that lies in a picture of this size."""
+        x, y = max(self.x, 0), max(self.y, 0)
+        size = {"width": min(self.x + self.width, width) - x, "height": min(self.y + self.height, height) - y}
+        if min(size.values()) < LEAST_REGION_PX:
+            raise InputError(
+                f"The region must cover {LEAST_REGION_PX} px each way of the picture, which is {width} × {height}."
+            )
+        return Region(x=x, y=y, **size)
+
+    def crop(self, planes: Planes) -> Planes:
+        """Views of this part of 4:2:0 planes."""
+        right, bottom = self.x + self.width, self.y + self.height
+        u, v = (plane[self.y // 2 : (bottom + 1) // 2, self.x // 2 : (right + 1) // 2] for plane in planes[1:])
+        return planes[0][self.y : bottom, self.x : right], u, v
+
+    def __str__(self) -> str:
+        return f"{self.width} × {self.height} from ({self.x}, {self.y})"

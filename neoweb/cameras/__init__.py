@@ -1,0 +1,1 @@
+"""Calibrations, and sessions of recordings made together by calibrated cameras."""
