@@ -6,7 +6,9 @@ from typing import Any
 from analysis.pipeline import Pipeline
 
 MODULES = {
+    "motion": "analysis.motion.pipeline",
     "track": "analysis.tracking.pipeline",
+    "segment": "analysis.segmentation.pipeline",
     "magnify": "analysis.magnification.pipeline",
     "calibrate": "analysis.multicam.calibration.pipeline",
     "markers": "analysis.multicam.markers.pipeline",

@@ -94,13 +94,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Episode:
-    """A stretch of time that a reviewer may want to look at."""
+    """A stretch of time that a reviewer may want to look at. `amplitude` is in the result's unit of length."""
 
     kind: str
     site: str | None
     start_s: float
     end_s: float
     frequency_hz: float | None = None
+    amplitude: float | None = None
 
 
 @dataclass(frozen=True)

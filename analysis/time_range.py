@@ -1,5 +1,6 @@
 """The parameters that say which part of a recording counts. Pipelines share them."""
 
+import math
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -36,6 +37,26 @@ def end_parameter(*, expert: bool = False) -> Any:
 def check_range(start_s: float, end_s: float | None) -> None:
     if end_s is not None and end_s <= start_s:
         raise ValueError("The end must come after the start.")
+
+
+class TimeRange(Parameters):
+    """A base for the parameters of a pipeline that reads a range from start to end."""
+
+    start_s: float = start_parameter()
+    end_s: float | None = end_parameter()
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        check_range(self.start_s, self.end_s)
+        return self
+
+    def holds(self, time_s: float) -> bool:
+        return self.start_s <= time_s + 1e-6 < (self.end_s or math.inf)
+
+    def share_done(self, time_s: float, duration_s: float) -> float:
+        """For progress. `duration_s` is that of the recording, or 0 if it is not known."""
+        length_s = min(self.end_s or math.inf, duration_s or math.inf) - self.start_s
+        return min(max((time_s - self.start_s) / max(length_s, 1e-3), 0.0), 1.0)
 
 
 def starts_too_late(start_s: float) -> InputError:

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.plots import LIMBS
+from analysis.result import Episode
 from analysis.synthetic.artwork import THIGH, TO_FOOT, TO_PALM, UPPER_ARM, Artist
-from analysis.synthetic.movements import Movement, Signal, joint_turns
+from analysis.synthetic.movements import Movement, Signal, episode_spans, joint_turns
 from analysis.synthetic.scene import SKINS, Scene, Sensor, Skin
 from analysis.synthetic.sprites import Layer, Sprite
 
@@ -51,6 +52,7 @@ class InfantScene(Scene):
     """`rhythmic` beats `limb` at `rhythm_hz` through the middle two thirds of the clip, and `jerks` twitches it about
     every 3 s, while all limbs stir a little. `ordinary` moves them all, slowly and irregularly. In `still` only the
     sensor's noise changes. The infant lies head up, so its left is the picture's right, and is scaled to fit.
+    `strength` scales the beats or jerks, and `pace` hurries all other movement.
 
     The rest make it harder. The shutter is open for the share `exposure` of each frame. In the middle of the clip
     the light falls by the share `dimming`, the camera slides sideways by `camera_shift` px within half a second, and
@@ -61,6 +63,8 @@ class InfantScene(Scene):
     skin: Skin = "medium"
     limb: str = "right_hand"
     rhythm_hz: float = 2.5
+    strength: float = 1.0
+    pace: float = 1.0
     exposure: float = 0.0
     dimming: float = 0.0
     passing_arm_s: float = 0.0
@@ -80,6 +84,11 @@ class InfantScene(Scene):
             clear = np.abs(pose.site.real - self._arm_x(self.times_s)) > _ARM_RADIUS * self._zoom
             truth[name] = np.column_stack([pose.site.real + self._camera_x(self.times_s), pose.site.imag, clear])
         return truth
+
+    def episodes(self) -> list[Episode]:
+        kind, hz = ("jerk", None) if self.movement == "jerks" else ("rhythmic", self.rhythm_hz)
+        spans = episode_spans(self.movement, self.seconds, np.random.default_rng([self.seed, 0]))
+        return [Episode(kind, self.limb, start_s, end_s, hz) for start_s, end_s in spans]
 
     def frames(self) -> Iterator[NDArray[np.uint8]]:
         rng = np.random.default_rng([self.seed, 1])
@@ -134,7 +143,16 @@ class InfantScene(Scene):
 
     def _poses(self, times_s: Signal) -> dict[str, _Pose]:
         rng = np.random.default_rng([self.seed, 0])
-        turns = joint_turns(self.movement, times_s, self.seconds, limb=self.limb, rhythm_hz=self.rhythm_hz, rng=rng)
+        turns = joint_turns(
+            self.movement,
+            times_s,
+            self.seconds,
+            limb=self.limb,
+            rhythm_hz=self.rhythm_hz,
+            rng=rng,
+            strength=self.strength,
+            pace=self.pace,
+        )
         poses = {}
         for name, turn in turns.items():
             build, side = _build_and_side(name)

@@ -16,15 +16,36 @@ _JERK_SPACING_S = 3.0
 
 
 def joint_turns(
-    movement: Movement, times_s: Signal, seconds: float, *, limb: str, rhythm_hz: float, rng: np.random.Generator
+    movement: Movement,
+    times_s: Signal,
+    seconds: float,
+    *,
+    limb: str,
+    rhythm_hz: float,
+    rng: np.random.Generator,
+    strength: float = 1.0,
+    pace: float = 1.0,
 ) -> dict[str, Signal]:
-    """(times, 2) for each limb: shoulder and elbow, or hip and knee. A rhythm or jerks affect `limb` alone."""
-    turns = {name: _FIDGET[movement] * np.column_stack([wander(times_s, rng) for _ in range(2)]) for name in LIMBS}
+    """(times, 2) for each limb: shoulder and elbow, or hip and knee. A rhythm or jerks affect `limb` alone.
+
+    `strength` scales those, and `pace` hurries all other movement.
+    """
+    turns = {
+        name: _FIDGET[movement] * np.column_stack([wander(pace * times_s, rng) for _ in range(2)]) for name in LIMBS
+    }
     if movement == "rhythmic":
-        turns[limb] += np.outer(_beats(times_s, seconds, rhythm_hz), (0.07, 0.24))
+        turns[limb] += strength * np.outer(_beats(times_s, seconds, rhythm_hz), (0.07, 0.24))
     if movement == "jerks":
-        turns[limb] += np.outer(_jerks(times_s, seconds, rng), (-0.2, 0.42))
+        turns[limb] += strength * np.outer(_jerks(times_s, seconds, rng), (-0.2, 0.42))
     return turns
+
+
+def episode_spans(movement: Movement, seconds: float, rng: np.random.Generator) -> list[tuple[float, float]]:
+    """When `joint_turns` beats or jerks, given a generator in the same state."""
+    joint_turns("still", np.zeros(1), seconds, limb=LIMBS[0], rhythm_hz=1, rng=rng)
+    if movement == "jerks":
+        return [(onset_s, onset_s + 0.4) for onset_s in _onsets(seconds, rng)]
+    return [(seconds / 6, 5 * seconds / 6)] if movement == "rhythmic" else []
 
 
 def wander(times_s: Signal, rng: np.random.Generator) -> Signal:
@@ -45,9 +66,13 @@ def _beats(times_s: Signal, seconds: float, hz: float) -> Signal:
 
 def _jerks(times_s: Signal, seconds: float, rng: np.random.Generator) -> Signal:
     """Single twitches, a few seconds apart, that peak at once and relax within about half a second."""
-    count = max(round(seconds / _JERK_SPACING_S), 1)
     jerks = np.zeros_like(times_s)
-    for onset_s in (np.arange(count) + rng.uniform(0.25, 0.65, count)) * seconds / count:
+    for onset_s in _onsets(seconds, rng):
         since = np.maximum(times_s - onset_s, 0)
         jerks += rng.uniform(0.8, 1.2) * np.tanh((since / _JERK_RISE_S) ** 2 * 2) * np.exp(-((since / 0.35) ** 2))
     return jerks
+
+
+def _onsets(seconds: float, rng: np.random.Generator) -> Signal:
+    count = max(round(seconds / _JERK_SPACING_S), 1)
+    return np.asarray((np.arange(count) + rng.uniform(0.25, 0.65, count)) * seconds / count)

@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from analysis.movement.body import body_length_parameter
 from analysis.pipeline import Parameters, parameter
 from analysis.plots import LIMBS, site_label
 from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
@@ -98,6 +99,7 @@ class TrackParameters(Parameters):
     )
     start_s: float = start_parameter()
     end_s: float | None = end_parameter()
+    body_length: float | None = body_length_parameter("px")
     corrections: tuple[Correction, ...] = parameter(
         (),
         title="Corrections",

@@ -5,13 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 
+import numpy as np
+
 from analysis.media.camera_motion import CameraWatch
 from analysis.media.frame_table import TICKS_PER_SECOND
 from analysis.media.reading import read_ahead, read_backwards
 from analysis.media.video import Frame, Video
+from analysis.movement.body import Body
+from analysis.movement.description import describe_paths
+from analysis.movement.paths import EvenPath
 from analysis.pipeline import Earlier, Progress, Source
-from analysis.result import Result
-from analysis.signals.spans import merge
+from analysis.result import Result, Table
+from analysis.signals.spans import merge, within
 from analysis.time_range import pairs, starts_too_late
 from analysis.tracking.doubts import doubts_table
 from analysis.tracking.following import follow_legs
@@ -53,7 +58,9 @@ class TrackingRun:
         }
         self._progress(1.0)
         doubts = doubts_table(table, self._plan.hidden, moves)
-        return Result(summary, (table, doubts), warnings=(*self._video.warnings, *track_warnings(summary)))
+        result = Result(summary, (table, doubts), warnings=(*self._video.warnings, *track_warnings(summary)))
+        body = Body.in_picture(self._parameters.body_length, self._video.width, self._video.height)
+        return describe_paths(_paths(table, moves), body).added_to(result)
 
     def _in_one_pass(self) -> tuple[Plan, Tracks]:
         """With every site at the start, nothing need be known of the video beforehand."""
@@ -133,6 +140,13 @@ def _pictures(frames: Iterable[Frame], watch: CameraWatch) -> Iterator[tuple[int
         grey, u, v = frame.yuv()
         watch.look(frame.time_s, grey)
         yield frame.index, frame.time_s, Picture(grey, (u, v))
+
+
+def _paths(table: Table, camera_moves: Sequence[tuple[float, float]]) -> Iterator[tuple[str, EvenPath]]:
+    for name in table.series_names:
+        times_s, places = table.series("time_s", name), np.column_stack([table.series(axis, name) for axis in "xy"])
+        places[(table.series("excluded", name) == 1) | within(times_s, camera_moves)] = np.nan
+        yield name, EvenPath.of(times_s, places)
 
 
 def _stretches(legs: Sequence[Leg], step: int) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from analysis.movement.description import movement_facts
 from analysis.plots import site_colours, site_label
 from analysis.result import Table
 from analysis.time_range import describe_range
@@ -56,7 +57,8 @@ def track_warnings(summary: dict[str, Any]) -> list[str]:
         more = f", and {len(moves) - 1} more time{'s' * (len(moves) > 2)}" if len(moves) > 1 else ""
         warnings.append(
             f"The camera moved from {moves[0][0]:.1f} to {moves[0][1]:.1f} s{more}. "
-            "That shows as movement of every site, so exclude it from measures."
+            "That shows as movement of every site, so episodes and features leave it out. "
+            "Exclude it from the other measures too."
         )
     for site in summary["sites"]:
         if site["plain_at_s"]:
@@ -75,6 +77,7 @@ def track_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         describe_range(summary),
         ("Frames", f"{summary['frames']:,} of {summary['width']} × {summary['height']} px"),
         *((site["label"], _site_fact(site)) for site in summary["sites"]),
+        *movement_facts(summary),
     ]
 
 

@@ -21,6 +21,8 @@ class Example:
     write: Callable[[Path], object]
     kind: str
     runs: list[dict[str, Any]]
+    others: tuple[tuple[str, dict[str, Any]], ...] = ()
+    """Further analyses, each as its kind and parameters."""
 
 
 def examples() -> list[Example]:
@@ -46,6 +48,7 @@ def examples() -> list[Example]:
             "rhythmic-movement.mp4",
             InfantScene(movement="rhythmic", seconds=12, seed=1),
             ["block-fir", "rigid", "auto"],
+            ("segment", {"start_s": 4, "end_s": 7}),
         ),
     ]
 
@@ -65,6 +68,9 @@ def camera_files() -> dict[str, dict[str, Callable[[Path], object]]]:
     }
 
 
-def _tracking(patient: str, filename: str, scene: InfantScene, methods: list[str]) -> Example:
+def _tracking(
+    patient: str, filename: str, scene: InfantScene, methods: list[str], *others: tuple[str, dict[str, Any]]
+) -> Example:
     sites = [{"name": name, "x": round(xy[0, 0], 1), "y": round(xy[0, 1], 1)} for name, xy in scene.truth().items()]
-    return Example(patient, filename, scene.write, "track", [{"sites": sites, "method": each} for each in methods])
+    runs = [{"sites": sites, "method": each} for each in methods]
+    return Example(patient, filename, scene.write, "track", runs, (("motion", {}), *others))

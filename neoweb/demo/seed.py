@@ -64,6 +64,8 @@ def seed_demo() -> dict[str, str]:
             waiting.append((example, _upload(example.filename, example.write, patient, member.user)))
     for example, recording in waiting:
         _analyse(example.kind, example.runs, recording, member.user)
+        for kind, parameters in example.others:
+            _analyse(kind, [parameters], recording, member.user)
     patient = study.patients.filter(code="DEMO-01").first()
     if patient and patient.consents.valid().exists():
         _seed_session(patient, member.user)

@@ -69,4 +69,5 @@ class Action(Enum):
     PLAY_RESULT = Rule("View a result's pictures", Role.VIEWER, consent=True, frequent=True)
     DOWNLOAD_PICTURES = Rule("Download a result's pictures", Role.RESEARCHER, consent=True)
     REVISE_RESULT = Rule("Correct result", Role.RESEARCHER, consent=True)
+    REVIEW_EPISODE = Rule("Review an episode", Role.RESEARCHER, consent=True)
     DOWNLOAD_RESULT = Rule("Download result", Role.VIEWER, consent=True)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from analysis.media.playback import make_playback
 from analysis.media.series import describe, find_series, holds_series
+from analysis.motion.parameters import MotionParameters
 from analysis.pipeline import Progress
 from neoweb.jobs.models import Job
+from neoweb.jobs.queue import queue_job
 from neoweb.recordings import storage
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus, StoredFrames
 
@@ -37,6 +39,8 @@ def _prepare_video(recording: Recording, scratch: Path, progress: Progress) -> C
             facts={name: value for name, value in facts.as_json().items() if name != "warnings"},
             warnings=list(facts.warnings),
         )
+        if recording.patient.study.auto_motion and facts.codec != "images":
+            queue_job(recording, recording.uploaded_by, "motion", MotionParameters().model_dump(mode="json"))
 
     return store
 

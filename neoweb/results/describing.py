@@ -1,16 +1,41 @@
 """A result in words, for its page and its report."""
 
+from typing import Any
+
 from django.utils import timezone
 from django.utils.formats import date_format
 
 from analysis.export.provenance import describe_parameters
+from analysis.movement.features import FEATURES
+from analysis.plots import site_label
 from analysis.registry import get_pipeline
 from neoweb.jobs.models import Job
 from neoweb.results.models import StoredResult
 
+_SITES_SHOWN = 4
+_NO_VALUE = {"value": None}
+
 
 def facts_of(result: StoredResult) -> list[tuple[str, str]]:
     return get_pipeline(result.job.kind).facts(result.summary)
+
+
+def feature_table(result: StoredResult) -> dict[str, Any] | None:
+    """For results/features.html: a row for each feature, and a column for the whole and for the first few sites."""
+    if "features" not in result.summary:
+        return None
+    overall, sites = result.summary["features"], list(result.summary["site_features"].items())
+    shown = sites[:_SITES_SHOWN]
+    rows = [
+        {
+            "definition": definition,
+            "unit": overall[name]["unit"],
+            "cells": [overall[name], *(found.get(name, _NO_VALUE) for _, found in shown)],
+        }
+        for name, definition in FEATURES.items()
+        if name in overall
+    ]
+    return {"sites": [site_label(name) for name, _ in shown], "more": len(sites) - len(shown), "rows": rows}
 
 
 def provenance_of(result: StoredResult) -> list[tuple[str, str]]:

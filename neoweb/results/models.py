@@ -1,6 +1,8 @@
+from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from analysis.result import Episode
 from neoweb.door.guarded import Guarded
 from neoweb.jobs.models import Job
 
@@ -92,3 +94,44 @@ class StoredFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Verdict(models.TextChoices):
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+
+
+class EpisodeKind(models.TextChoices):
+    """NeoWeb finds the first two. Reviewers may use all."""
+
+    RHYTHMIC = "rhythmic", "Rhythmic run"
+    JERK = "jerk", "Isolated jerk"
+    ORDINARY = "ordinary", "Ordinary movement"
+    HANDLING = "handling", "Handling"
+    OTHER = "other", "Other"
+
+
+class EpisodeReview(models.Model):
+    """A verdict on an episode, or an episode that a reviewer added. All versions of an analysis share it."""
+
+    analysis = models.ForeignKey(Job, models.CASCADE, related_name="episode_reviews", help_text="The first version.")
+    found_as = models.CharField(max_length=20, blank=True, help_text="Empty for one that a reviewer added.")
+    kind = models.CharField(max_length=20, choices=EpisodeKind)
+    verdict = models.CharField(max_length=10, choices=Verdict)
+    site = models.CharField(max_length=60, blank=True)
+    start_s = models.FloatField()
+    end_s = models.FloatField()
+    frequency_hz = models.FloatField(null=True)
+    amplitude = models.FloatField(null=True)
+    reviewed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    reviewed_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.start_s:.2f} to {self.end_s:.2f} s {self.verdict} as {self.kind}"
+
+    @property
+    def episode(self) -> Episode:
+        return Episode(self.kind, self.site or None, self.start_s, self.end_s, self.frequency_hz, self.amplitude)

@@ -1,10 +1,13 @@
 from django.urls import path
 
-from neoweb.results.views import downloads, review, signals, versions
+from neoweb.results.views import downloads, episodes, review, signals, versions
 
 urlpatterns = [
     path("results/<int:result_id>/", review.result_detail, name="result"),
     path("results/<int:result_id>/report.html", downloads.report, name="result-report"),
+    path("results/<int:result_id>/episodes/", episodes.episode_review, name="episode-review"),
+    path("results/<int:result_id>/episodes.csv", episodes.episodes_csv, name="episodes-csv"),
+    path("results/<int:result_id>/track-sites/", versions.track_suggested_sites, name="result-track-sites"),
     path("results/<int:result_id>/<slug:table>.csv", downloads.table_file, {"kind": "csv"}, name="result-csv"),
     path("results/<int:result_id>/<slug:table>.tsv", downloads.table_file, {"kind": "tsv"}, name="result-tsv"),
     path("results/<int:result_id>/tables/<slug:table>/detail", signals.detail, name="result-detail"),

@@ -35,7 +35,7 @@ class GestationField(forms.Field):
 class StudyForm(forms.ModelForm[Study]):
     class Meta:
         model = Study
-        fields = ["name", "description"]
+        fields = ["name", "description", "auto_motion"]
         widgets = {"description": short_textarea()}
 
 

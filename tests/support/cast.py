@@ -58,7 +58,7 @@ class Cast:
         url = begin_upload(client, patient or self.patient, len(content), **metadata)["Location"]
         assert send_chunk(client, url, 0, content).status_code == 204
         recording = Recording.objects.latest("pk")
-        execute(recording.jobs.get().pk)
+        execute(recording.jobs.get(kind="ingest").pk)
         recording.refresh_from_db()
         return recording
 

@@ -66,5 +66,6 @@ def start_and_wait(page):
 
 
 def wait_for_result(page):
-    page.locator("body[data-ready]").wait_for(timeout=WAIT_MS)
+    page.locator("body[data-ready], h1 .failed, h1:text('Something went wrong')").wait_for(timeout=WAIT_MS)
+    assert page.locator("body[data-ready]").count(), page.locator("main").inner_text()
     wait_for_video(page)

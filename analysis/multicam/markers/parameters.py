@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from analysis.movement.body import body_length_parameter
 from analysis.multicam.inputs import Offset, offsets_parameter
 from analysis.multicam.rig import MAX_CAMERAS, UNITS, Name, Rig, Unit
 from analysis.pipeline import Parameters, parameter
@@ -60,6 +61,7 @@ class MarkerParameters(Parameters):
     dot_mm: float = parameter(10.0, title="Dot diameter", description="Within about half.", unit="mm", ge=2, le=60)
     start_s: float = start_parameter()
     end_s: float | None = end_parameter()
+    body_length: float | None = body_length_parameter("mm")
     regions: tuple[CameraRegion, ...] = parameter(
         (), title="Region", description="The part of a camera's picture to search.", unit="px", max_length=MAX_CAMERAS
     )

@@ -10,6 +10,8 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.export.c3d_file import write_c3d
 from analysis.media.video import Video
+from analysis.movement.body import Body
+from analysis.movement.description import describe_paths
 from analysis.multicam.inputs import camera_number, check_names, given_offsets
 from analysis.multicam.markers import tables
 from analysis.multicam.markers.corrections import corrected, evaluate, true_positions
@@ -72,7 +74,9 @@ class MarkerRun:
         }
         write_c3d(folder / "markers.c3d", markers, tracked.times_s)
         files = {"markers.c3d": folder / "markers.c3d"}
-        return Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
+        result = Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
+        paths = tables.paths_of(markers, tracked.first_frame, tracked.times_s)
+        return describe_paths(paths, Body.in_space(parameters.body_length), merge_sites=True).added_to(result)
 
     def _tick(self) -> None:
         self._progress(self._done)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.movement.description import movement_facts
 from analysis.multicam.markers.parameters import METHOD_TITLES
 from analysis.plots import site_colours, site_label
 from analysis.result import Table
@@ -91,6 +92,7 @@ def marker_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Reprojection error", f"{summary['error_px']:.2f} px (median)"),
         ("Fixed look-alikes", f"{len(summary['fixed_points'])} rejected"),
         ("Abrupt changes (N_c)", no_changes if changes is None else str(changes)),
+        *movement_facts(summary),
         *((f"Camera {camera['name']}", _camera_fact(camera, summary["start_frame"])) for camera in summary["cameras"]),
         *((f"Error of {row['marker']} in {row['camera']}", _error_fact(row)) for row in summary["evaluation"]),
     ]

@@ -1,11 +1,12 @@
 """Trajectories and dots as result tables, and back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.movement.paths import EvenPath
 from analysis.multicam.markers.dots import Sightings
 from analysis.multicam.markers.filters import exact_filter, particle_filter, residual_power
 from analysis.multicam.markers.offsets import Start
@@ -17,6 +18,7 @@ from analysis.signals.smoothing import derivatives
 from analysis.signals.spans import within
 from analysis.time_range import pairs
 
+_MOST_PATHS = 64
 # Unit, description and decimals, in the order of `_measure`.
 _MEASURES = {
     **{axis: ("mm", f"{axis.upper()} in the calibration's space", 2) for axis in "xyz"},
@@ -74,6 +76,15 @@ def trajectories_of(earlier: Result) -> list[Trajectory]:
         frames, cameras = (table["frame"][rows] - first).astype(np.int64), table["cameras"][rows].astype(np.int64)
         found.append(Trajectory(marker["name"], marker["dot"], frames, places, cameras, table["error"][rows]))
     return found
+
+
+def paths_of(markers: Table, first: int, times_s: Points) -> Iterator[tuple[str, EvenPath]]:
+    """The longest trajectories, less their excluded frames."""
+    series = markers.rows_of_series()
+    for number in sorted(sorted(range(len(series)), key=lambda number: -len(series[number]))[:_MOST_PATHS]):
+        rows, places = series[number][markers["excluded"][series[number]] == 0], np.full((len(times_s), 3), np.nan)
+        places[markers["frame"][rows] - first] = np.column_stack([markers[axis][rows] for axis in "xyz"])
+        yield markers.series_names[number], EvenPath.of(times_s, places)
 
 
 def power_table(markers: Table, first: int, times_s: Points, window: int) -> Table:

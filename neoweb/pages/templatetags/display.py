@@ -38,6 +38,14 @@ def size(count: float) -> str:
     return f"{count:.3g} TB"
 
 
+@register.filter
+def figure(value: float | None) -> str:
+    """A measurement, to three significant digits or as a whole number."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}" if abs(value) >= 0.001 else "0"
+
+
 @register.simple_tag
 def icon(name: str) -> str:
     return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name)

@@ -30,7 +30,7 @@ def table_file(request: HttpRequest, result_id: int, table: str, kind: str) -> S
             yield from csv_chunks(replace(piece, format=kind), header=position == 0)
 
     content_type = f"text/{'csv' if kind == 'csv' else 'tab-separated-values'}; charset=utf-8"
-    return StreamingHttpResponse(chunks(), content_type, headers=_named(result, f"{stored.name}.{kind}"))
+    return StreamingHttpResponse(chunks(), content_type, headers=named_download(result, f"{stored.name}.{kind}"))
 
 
 @require_safe
@@ -44,7 +44,7 @@ def report(request: HttpRequest, result_id: int) -> HttpResponse:
         figures=[Figure(figure.name, figure.title, figure.spec) for figure in result.figures.all()],
         provenance=provenance_of(result),
     )
-    return HttpResponse(page, headers=_named(result, "report.html"))
+    return HttpResponse(page, headers=named_download(result, "report.html"))
 
 
 @require_safe
@@ -62,5 +62,5 @@ def _filename(result: StoredResult, ending: str) -> str:
     return f"{slugify(result.job.recording.patient.code) or 'patient'}-result-{result.pk}-{ending}"
 
 
-def _named(result: StoredResult, ending: str) -> dict[str, str]:
+def named_download(result: StoredResult, ending: str) -> dict[str, str]:
     return as_download(_filename(result, ending))

@@ -8,9 +8,10 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import JobStatus
 from neoweb.recordings.views.intervals import intervals_of
-from neoweb.results.describing import facts_of, provenance_of
+from neoweb.results.describing import facts_of, feature_table, provenance_of
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import load_table
+from neoweb.results.views.episodes import episodes_for_page
 
 MAX_COMPARED = 4
 MAX_LISTED_ROWS = 20_000
@@ -41,6 +42,8 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "files": list(result.files.values_list("name", flat=True)),
         "cameras": list(job.inputs.select_related("recording")),
         "marked": intervals_of(recording),
+        "features": feature_table(result),
+        "episodes": episodes_for_page(result) if "episode_counts" in result.summary else None,
     }
     return render(request, f"results/{job.kind}.html", context)
 

@@ -77,3 +77,14 @@ def run_with(request: HttpRequest, result_id: int) -> HttpResponse:
     except (ValueError, TypeError, RecursionError):
         raise BadRequest("the changes are not parameters of this analysis") from None
     return redirect(start_job(request, job.recording, job.kind, parameters.model_dump(mode="json"), job.cameras()))
+
+
+@require_POST
+def track_suggested_sites(request: HttpRequest, result_id: int) -> HttpResponse:
+    """Starts limb tracking from the sites that whole-frame motion suggested, over the same time range."""
+    result = admit(request, Action.START_JOB, StoredResult, result_id)
+    if not (sites := result.summary.get("suggested_sites")):
+        raise BadRequest("this result suggests no sites")
+    shared = {name: result.parameters[name] for name in ("start_s", "end_s", "body_length")}
+    parameters = get_pipeline("track").parameters.model_validate({**shared, "sites": sites})
+    return redirect(start_job(request, result.job.recording, "track", parameters.model_dump(mode="json")))

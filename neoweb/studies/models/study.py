@@ -10,6 +10,11 @@ class Study(Guarded):
 
     name = models.CharField(max_length=200)
     description = models.TextField(blank=True, max_length=5000)
+    auto_motion = models.BooleanField(
+        "Run whole-frame motion on every upload",
+        default=False,
+        help_text="Each new video then has its candidates for review and its features, with no clicks.",
+    )
     is_demo = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -12,6 +12,7 @@ export class Player extends EventTarget {
   frame = 0;
   /** The frame last asked for. Steps count from it, so that quick presses are not lost while the video seeks. */
   wanted = 0;
+  stopAt = Infinity;
 
   static async open(element = document.querySelector(".player")) {
     const frames = await FrameTable.load(element.dataset.framesUrl);
@@ -50,6 +51,7 @@ export class Player extends EventTarget {
 
   pause() {
     if (this.video.paused) return;
+    this.stopAt = Infinity;
     this.video.pause();
     this.seek(this.wanted); // The clock may have run past the frame on show.
   }
@@ -57,7 +59,15 @@ export class Player extends EventTarget {
   toggle() {
     if (!this.video.paused) return this.pause();
     if (this.wanted === this.frames.count - 1) this.seek(0);
+    this.stopAt = Infinity;
     this.video.play().catch(() => {}); // A pause that comes first rejects this.
+  }
+
+  /** Plays from one time to another, unless the user pauses first. */
+  playSpan(start, end) {
+    this.seekTime(start);
+    this.stopAt = this.frames.at(end);
+    this.video.play().catch(() => {});
   }
 
   #watchVideo() {
@@ -65,6 +75,7 @@ export class Player extends EventTarget {
     const presented = (_, { mediaTime }) => {
       this.#show(frames.nearest(mediaTime));
       if (!video.paused && !video.seeking) this.wanted = this.frame;
+      if (!video.seeking && this.wanted >= this.stopAt) this.pause();
       video.requestVideoFrameCallback(presented);
     };
     video.requestVideoFrameCallback(presented);

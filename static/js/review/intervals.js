@@ -5,6 +5,13 @@ import { clock } from "../format.js";
 
 const SUGGESTED = ["exclude", "exclude: handling", "exclude: patting", "asleep", "awake", "crying", "feeding"];
 
+/** Lets a form's From and To buttons take the frame on show. Returns the function that they call. */
+export function connectMarks(form, player) {
+  const mark = (name) => (form.elements[name].value = Number(player.frames.start(player.frame + (name === "end_s")).toFixed(6)));
+  for (const button of form.querySelectorAll("[data-mark]")) button.onclick = () => mark(button.dataset.mark);
+  return mark;
+}
+
 export class Intervals extends EventTarget {
   constructor(player) {
     super();
@@ -16,8 +23,7 @@ export class Intervals extends EventTarget {
 
   #connectForm() {
     const { form, player } = this;
-    const mark = (name) => (form.elements[name].value = Number(player.frames.start(player.frame + (name === "end_s")).toFixed(6)));
-    for (const button of form.querySelectorAll("[data-mark]")) button.onclick = () => mark(button.dataset.mark);
+    const mark = connectMarks(form, player);
     shortcuts({ i: () => mark("start_s"), o: () => mark("end_s"), m: () => form.requestSubmit() });
     form.onsubmit = async (event) => {
       event.preventDefault();

@@ -1,5 +1,6 @@
 // What the result pages of video pipelines share: plot, timeline, intervals and new versions, all tied to one player.
 
+import { Episodes } from "./episodes.js";
 import { Intervals } from "./intervals.js";
 import { Revision } from "./revision.js";
 import { TimePlot } from "./time-plot.js";
@@ -27,6 +28,7 @@ export async function openReview(result, player, { spec, offsetOf, lanes, noun }
   const [timeline, intervals] = [new Timeline(player, plot, noun), new Intervals(player)];
   const revision = new Revision(result.summary, intervals);
   revision.onSaved = () => sessionStorage.setItem(placeKey, player.time);
+  if (document.getElementById("episodes")) new Episodes(player, timeline);
   timeline.set("result", lanes);
 
   function showIntervals() {

@@ -39,6 +39,12 @@ export class Timeline {
     stop.onJump?.();
   }
 
+  #tally() {
+    const count = (group) => (this.groups.get(group) ?? []).flatMap(({ stretches }) => stretches).filter(({ isStop }) => isStop).length;
+    const episodes = count("episodes");
+    return [this.noun(count("result")), episodes && `${episodes} candidate${episodes > 1 ? "s" : ""} for review`].filter(Boolean).join("; ");
+  }
+
   #timeAt(x) {
     const [start, end] = this.plot.range;
     return start + ((x - LABEL_PX) / (this.width - LABEL_PX)) * (end - start);
@@ -59,7 +65,7 @@ export class Timeline {
       canvas.height = Math.round(this.lanes.length * LANE_PX * devicePixelRatio);
     }
     const context = this.backdrop.getContext("2d");
-    this.tones = Object.fromEntries(["bad", "warning", "soft", "accent", "line", "text"].map((name) => [name, token(name)]));
+    this.tones = Object.fromEntries(["bad", "good", "warning", "soft", "accent", "line", "text"].map((name) => [name, token(name)]));
     context.scale(devicePixelRatio, devicePixelRatio);
     context.font = `11px ${getComputedStyle(document.body).fontFamily}`;
     this.lanes.forEach((lane, row) => this.#paintLane(context, lane, row * LANE_PX));
@@ -90,7 +96,7 @@ export class Timeline {
     if (x >= LABEL_PX - 1) context.fillRect((Math.min(x, this.width - 1) - 0.75) * devicePixelRatio, 0, 1.5 * devicePixelRatio, this.canvas.height);
     const here = this.stops.findLastIndex(({ frame, end }) => frame <= this.player.frame && time <= end + 1e-5);
     const [stop, count] = [this.stops[here], this.stops.length];
-    const text = stop ? `${here + 1} of ${count}: ${stop.text}, ${clock(stop.start, 2)} to ${clock(stop.end, 2)}` : this.noun(count);
+    const text = stop ? `${here + 1} of ${count}: ${stop.text}, ${clock(stop.start, 2)} to ${clock(stop.end, 2)}` : this.#tally();
     const status = this.element.querySelector("[data-stretch]");
     if (status.textContent !== text) status.textContent = text;
   }

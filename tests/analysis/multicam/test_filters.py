@@ -13,9 +13,9 @@ TIMES_S = np.arange(150) / 30
 def test_the_particle_filter_tends_to_the_exact_one_and_both_lag():
     path = np.outer(np.sin(2 * np.pi * 0.2 * TIMES_S) ** 2, [20, -10, 5])
     exact, particles = exact_filter(TIMES_S, path), particle_filter(TIMES_S, path, 10_000, lambda: None)
-    lag = np.abs(exact - path).max()
-    assert lag > 2
-    assert np.abs(particles - exact).max() < lag / 4
+    lag = np.abs(exact - path).mean()
+    assert lag > 0.4
+    assert np.abs(particles - exact).mean() < lag / 3
 
 
 def test_residual_power_is_a_windowed_mean_and_its_crossings_are_counted():

@@ -71,6 +71,9 @@ IN_STUDY = {
     "result-revise": ("researcher", True),
     "interval-create": ("researcher", True),
     "interval-delete": ("researcher", True),
+    "episode-review": ("researcher", True),
+    "episodes-csv": ("viewer", True),
+    "result-track-sites": ("researcher", True),
     "intervals-csv": ("viewer", True),
 }
 OPEN_TO_SITE_ADMIN = {"study", "study-edit", "study-audit", "members", "member-role", "member-remove"}

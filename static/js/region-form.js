@@ -1,7 +1,7 @@
-// Dragging out the region to magnify, into the form's own boxes.
+// Dragging out the region to analyse, into the form's own boxes.
 
-import { Player } from "../player/player.js";
-import { drawRegion, regionTool } from "../player/region.js";
+import { Player } from "./player/player.js";
+import { drawRegion, regionTool } from "./player/region.js";
 
 const form = document.getElementById("parameters");
 const boxes = ["x", "y", "width", "height"].map((name) => [name, form.elements[`roi_${name}`]]);

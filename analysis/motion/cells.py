@@ -1,0 +1,98 @@
+"""Episodes from the velocities of the picture's cells, found a minute at a time so that memory stays flat."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.motion.change import Image, velocities
+from analysis.movement.body import Body
+from analysis.movement.episodes import jerks, merged, rhythmic, without_jerks_in_runs
+from analysis.movement.features import ACTIVE_SPEED
+from analysis.result import Episode
+from analysis.signals.spans import within
+
+_PART_S, _OVERLAP_S = 60.0, 10.0
+_LEAST_AREA = 0.05
+LARGE_SHARE = 0.12
+"""More of the picture than an infant's limbs move: a carer, or the camera."""
+
+
+class CellWatch:
+    """`names` has each cell's place in words, and `pixel_size` the width and height of a reduced pixel.
+
+    `activity` and `best_s` are, for each cell, how much it moved and when it did so most clearly.
+    """
+
+    def __init__(
+        self, names: Sequence[str], pixel_size: NDArray[np.float64], body: Body, excluded: Sequence[tuple[float, float]]
+    ) -> None:
+        self._names, self._pixel_size, self._body, self._excluded = names, pixel_size, body, excluded
+        self._times_s: list[float] = []
+        self._lags_s: list[float] = []
+        self._sums: list[Image] = []
+        self._nothing = np.zeros((6, len(names)), np.float32)
+        self._found: list[Episode] = []
+        self._done_s = -np.inf
+        self.activity, self.best_s, self._best = np.zeros((3, len(names)))
+
+    def add(self, time_s: float, lag_s: float, sums: Image | None) -> None:
+        self._times_s.append(time_s - lag_s / 2)
+        self._lags_s.append(lag_s)
+        self._sums.append(self._nothing if sums is None else sums)
+        if time_s - self._times_s[0] > _PART_S + 2 * _OVERLAP_S:
+            self._examine(self._times_s[-1] - _OVERLAP_S)
+            keep = int(np.searchsorted(self._times_s, self._done_s - _OVERLAP_S))
+            del self._times_s[:keep], self._lags_s[:keep], self._sums[:keep]
+
+    def episodes(self) -> list[Episode]:
+        self._examine(np.inf)
+        return without_jerks_in_runs(merged(_joined_across_parts(self._found)))
+
+    def _examine(self, until_s: float) -> None:
+        """Keeps what starts, or for a run goes on, between the last part and `until_s`."""
+        times_s, from_s, self._done_s = np.array(self._times_s), self._done_s, until_s
+        if len(times_s) < 3:
+            return
+        shift, area = velocities(np.array(self._sums))
+        velocity = shift * (self._pixel_size / np.array(self._lags_s)[:, None, None]).astype(np.float32)
+        velocity[within(times_s, self._excluded) | (area.mean(1) > LARGE_SHARE)] = np.nan
+        speed, is_new = np.hypot(velocity[..., 0], velocity[..., 1]), (times_s >= from_s) & (times_s < until_s)
+        self._note_activity(times_s, np.nan_to_num(speed * area) * is_new[:, None])
+        rate_hz, nearest = _even(times_s)
+        velocity, speed, found = velocity[nearest], speed[nearest], []
+        for cell in np.flatnonzero((speed > 0).sum(0) > rate_hz):
+            found += rhythmic(self._names[cell], velocity[:, cell], times_s[0], rate_hz, self._body)
+        # A passing arm is brief in each cell, but not in the fastest of them all.
+        for each in jerks("", speed.max(1), times_s[0], rate_hz, self._body):
+            during = (times_s >= each.start_s) & (times_s <= each.end_s)
+            cell = np.nansum(np.hypot(*shift[during].T) * area[during].T, axis=1).argmax()
+            found += [replace(each, site=self._names[cell])] if from_s <= each.start_s < until_s else []
+        self._found += merged(each for each in found if each.end_s > from_s and each.start_s < until_s)
+
+    def _note_activity(self, times_s: NDArray[np.float64], moving: Image) -> None:
+        moving = moving * (moving > _LEAST_AREA * ACTIVE_SPEED * self._body.length)
+        self.activity += moving.sum(0)
+        is_better = moving.max(0) > self._best
+        self.best_s[is_better], self._best[is_better] = times_s[moving.argmax(0)][is_better], moving.max(0)[is_better]
+
+
+def _even(times_s: NDArray[np.float64]) -> tuple[float, NDArray[np.intp]]:
+    """The typical rate, and the sample nearest to each step of it."""
+    intervals_s = np.diff(times_s)
+    step_s = float(intervals_s[np.abs(intervals_s / np.quantile(intervals_s, 0.5, method="nearest") - 1) < 0.2].mean())
+    count = min(round((times_s[-1] - times_s[0]) / step_s) + 1, 4 * len(times_s))
+    grid = times_s[0] + step_s * np.arange(count)
+    return 1 / step_s, np.interp(grid, times_s, np.arange(len(times_s))).round().astype(np.intp)
+
+
+def _joined_across_parts(found: list[Episode]) -> list[Episode]:
+    """A run through many parts is joined piece by piece, in order of time."""
+    joined: list[Episode] = []
+    for each in sorted(found, key=lambda each: each.start_s):
+        joined = [
+            *(old for old in joined if old.end_s < each.start_s),
+            *merged([each, *(old for old in joined if old.end_s >= each.start_s)]),
+        ]
+    return joined

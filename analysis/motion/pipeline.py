@@ -1,0 +1,84 @@
+"""What moves in the whole picture, and when: the `motion` pipeline."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.motion.parameters import MotionParameters
+from analysis.movement.description import movement_facts
+from analysis.pipeline import Figure, Pipeline, Progress, Source, only_source
+from analysis.plots import PALETTE, json_values, shaded, signal_trace, stacked_layout
+from analysis.result import Result
+from analysis.time_range import describe_range
+
+_PANELS = {"strength": "Strength (%)", "centroid_x": "Centroid X (px)", "centroid_y": "Centroid Y (px)"}
+
+
+def run(sources: Sequence[Source], parameters: MotionParameters, folder: Path, progress: Progress) -> Result:
+    from analysis.motion.run import MotionRun
+
+    return MotionRun(only_source(sources), parameters, progress).result()
+
+
+def figures(result: Result) -> list[Figure]:
+    table, heat = result.table("motion"), result.table("heat")
+    traces = [signal_trace(table, name, None, colour=PALETTE[5], panel=panel) for panel, name in enumerate(_PANELS)]
+    layout = {
+        **stacked_layout(list(_PANELS.values())),
+        "showlegend": False,
+        "shapes": shaded(result.summary["excluded"]),
+    }
+    layout["yaxis"]["rangemode"], layout["yaxis3"]["autorange"] = "tozero", "reversed"
+    x, y = np.unique(heat["x"]), np.unique(heat["y"])
+    picture = {
+        "type": "heatmap",
+        "x": json_values(x, 1),
+        "y": json_values(y, 1),
+        "z": [json_values(row, 1) for row in heat["moving"].reshape(len(y), len(x))],
+        "zmin": 0,
+        "colorscale": "Viridis",
+        "colorbar": {"title": {"text": "% of the time", "side": "right"}, "thickness": 10},
+        "hovertemplate": "%{z}% of the time at %{x}, %{y}<extra></extra>",
+    }
+    frame = {
+        "height": 320,
+        "margin": {"l": 48, "r": 16, "t": 8, "b": 32},
+        "xaxis": {"constrain": "domain", "showgrid": False, "zeroline": False},
+        "yaxis": {
+            "autorange": "reversed",
+            "scaleanchor": "x",
+            "constrain": "domain",
+            "showgrid": False,
+            "zeroline": False,
+        },
+    }
+    return [
+        Figure("signals", "Motion strength and centroid", {"data": traces, "layout": layout}),
+        Figure("heat", "Where it moves", {"data": [picture], "layout": frame}),
+    ]
+
+
+def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    active = summary["features"]["active_share"]["value"]
+    return [
+        describe_range(summary),
+        ("Frames", f"{summary['frames']:,} of {summary['width']} × {summary['height']} px"),
+        (
+            "Motion",
+            "Not measured" if active is None else f"In {active:.0f}% of the time" if active else "None above the noise",
+        ),
+        *movement_facts(summary),
+    ]
+
+
+PIPELINE = Pipeline(
+    kind="motion",
+    title="Whole-frame motion",
+    description="Find where and when anything moves, with no clicks, and list the stretches worth a look.",
+    parameters=MotionParameters,
+    run=run,
+    figures=figures,
+    facts=facts,
+)

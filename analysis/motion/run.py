@@ -1,0 +1,154 @@
+"""One pass over a video, measuring what moves."""
+
+from array import array
+from collections import deque
+from contextlib import closing
+from typing import Any
+
+import cv2
+import numpy as np
+
+from analysis.media.display import Pixels
+from analysis.media.reading import read_ahead
+from analysis.media.video import Video
+from analysis.motion.cells import CellWatch
+from analysis.motion.change import Comparer, Small
+from analysis.motion.parameters import MotionParameters
+from analysis.motion.sites import place_name, suggest_sites
+from analysis.movement import features
+from analysis.movement.body import Body
+from analysis.movement.description import Movement
+from analysis.movement.paths import EvenPath
+from analysis.pipeline import Progress, Source
+from analysis.region import Region
+from analysis.result import Column, Episode, Result, Table
+from analysis.signals.spans import merge, within
+from analysis.time_range import pairs, starts_too_late
+
+LAG_S = 1 / 15
+"""A frame is compared with the one this much earlier, so that the strength does not depend on the frame rate."""
+_ACTIVE_PERCENT = 0.05
+
+
+class MotionRun:
+    def __init__(self, source: Source, parameters: MotionParameters, progress: Progress) -> None:
+        self._video = video = Video(source.path, source.frames)
+        self._parameters, self._progress, self._excluded = parameters, progress, merge(pairs(parameters.excluded))
+        whole = Region.model_construct(x=0, y=0, width=video.width, height=video.height)
+        self._region = region = parameters.roi.clipped(video.width, video.height) if parameters.roi else whole
+        self._body = Body.in_picture(parameters.body_length, region.width, region.height)
+        self._comparer = Comparer(region.width, region.height)
+        self._centres = self._grid(*self._comparer.cells)
+        names = [place_name(x, y, video.width, video.height) for x, y in self._centres]
+        self._pixel_size = np.divide((region.width, region.height), self._comparer.size)
+        self._watch = CellWatch(names, self._pixel_size, self._body, self._excluded)
+        self._heat, self._heated = np.zeros(self._comparer.size[::-1]), 0
+        self._times_s, self._moments, self._first = array("d"), array("f"), 0
+
+    def result(self) -> Result:
+        self._read()
+        table, episodes, watch = self._table(), self._watch.episodes(), self._watch
+        sites = suggest_sites(self._video, self._region, self._centres, watch.activity, watch.best_s, self._body.length)
+        summary = {
+            "width": self._video.width,
+            "height": self._video.height,
+            "frames": len(table),
+            "start_s": self._times_s[0],
+            "end_s": self._times_s[-1],
+            "excluded": self._excluded,
+            "region": self._region.model_dump(),
+            "suggested_sites": sites,
+        }
+        result = Result(summary, (table, self._heat_table()), warnings=tuple(self._video.warnings))
+        return self._describe(table, episodes).added_to(result)
+
+    def _read(self) -> None:
+        video, recent = self._video, deque[tuple[float, Small]]()
+        frames = video.read_between(self._parameters.start_s, self._parameters.end_s)
+        reduced = (
+            (each.index, each.time_s, self._comparer.reduce(self._region.crop(each.yuv())[0])) for each in frames
+        )
+        with closing(read_ahead(reduced)) as pictures:
+            for index, time_s, picture in pictures:
+                self._progress(self._parameters.share_done(time_s, video.estimated_duration_s))
+                self._first = index - len(self._times_s)
+                self._times_s.append(time_s)
+                while len(recent) > 1 and abs(time_s - recent[1][0] - LAG_S) < abs(time_s - recent[0][0] - LAG_S):
+                    recent.popleft()
+                if recent and time_s - recent[0][0] > 0.7 * LAG_S:
+                    mask, sums = self._comparer.compare(recent[0][1], picture)
+                    self._watch.add(time_s, time_s - recent[0][0], sums)
+                    self._measure(time_s, None if sums is None else mask)
+                else:
+                    self._moments.extend([np.nan] * 4)
+                recent.append((time_s, picture))
+        if not self._times_s:
+            raise starts_too_late(self._parameters.start_s)
+
+    def _measure(self, time_s: float, mask: Pixels | None) -> None:
+        """Notes the moving area, its sums of x and y, and how much of it lies in the first half."""
+        is_counted = not any(start <= time_s < end for start, end in self._excluded)
+        self._heated += is_counted
+        if mask is None:
+            self._moments.extend([0] * 4)
+            return
+        moments = cv2.moments(mask, True)
+        half = mask[:, : mask.shape[1] // 2] if self._parameters.midline == "vertical" else mask[: len(mask) // 2]
+        self._moments.extend([moments["m00"], moments["m10"], moments["m01"], cv2.countNonZero(half)])
+        if is_counted:
+            cv2.accumulate(mask, self._heat)
+
+    def _table(self) -> Table:
+        times_s, (area, sum_x, sum_y, half) = (
+            np.frombuffer(self._times_s),
+            np.frombuffer(self._moments, np.float32).reshape(-1, 4).T,
+        )
+        divisor, percent = np.where(area > 0, area, np.float32("nan")), 100 / self._heat.size
+        x = (sum_x / divisor + 0.5) * float(self._pixel_size[0]) - 0.5 + self._region.x
+        y = (sum_y / divisor + 0.5) * float(self._pixel_size[1]) - 0.5 + self._region.y
+        columns = (
+            Column("frame", self._first + np.arange(len(times_s), dtype=np.int32), "", "Frame number, from 0"),
+            Column("time_s", times_s, "s", "When the frame is shown", decimals=6),
+            Column("strength", area * percent, "%", "Share of the picture or region that moves"),
+            Column("centroid_x", x, "px", "Centre of what moves, from the left", decimals=1),
+            Column("centroid_y", y, "px", "Centre of what moves, from the top", decimals=1),
+            Column("strength_first_half", half * percent, "%", "The part of the strength in the left or upper half"),
+            Column(
+                "excluded", within(times_s, self._excluded).astype(np.uint8), "", "1 where measures leave the frame out"
+            ),
+        )
+        return Table("motion", columns)
+
+    def _heat_table(self) -> Table:
+        columns, rows = (side // 2 for side in self._comparer.size)
+        share = cv2.resize(self._heat, (columns, rows), interpolation=cv2.INTER_AREA).ravel() / (
+            2.55 * max(self._heated, 1)
+        )
+        x, y = self._grid(columns, rows).T
+        places = Column("x", x, "px", "From the left", decimals=1), Column("y", y, "px", "From the top", decimals=1)
+        return Table(
+            "heat", (*places, Column("moving", share, "%", "Share of the time in which this spot moves", decimals=1))
+        )
+
+    def _grid(self, columns: int, rows: int) -> Any:
+        """The centres of that many equal parts of the region, row by row."""
+        region, places = self._region, np.indices((rows, columns))[::-1].reshape(2, -1).T
+        return (places + 0.5) * (region.width / columns, region.height / rows) + (region.x - 0.5, region.y - 0.5)
+
+    def _describe(self, table: Table, episodes: list[Episode]) -> Movement:
+        strength, half, x, y = (
+            np.where(table["excluded"], np.float32("nan"), table[name])
+            for name in ("strength", "strength_first_half", "centroid_x", "centroid_y")
+        )
+        active = features.of_known(np.where(np.isnan(strength), np.nan, 100.0 * (strength > _ACTIVE_PERCENT)), np.mean)
+        path = EvenPath.of(table["time_s"], np.column_stack([x, y]))
+        measured_s = active.share * len(path.places) / path.rate_hz
+        overall = {
+            **features.path_features(path, self._body),
+            "active_share": active,
+            "left_right_correlation": features.correlation(half, strength - half, _ACTIVE_PERCENT),
+            "strength_mean": features.of_known(strength, np.mean),
+            "strength_sd": features.of_known(strength, np.std),
+            **features.episode_features(episodes, measured_s, active.share),
+        }
+        return Movement(self._body, episodes, overall, {}, measured_s)

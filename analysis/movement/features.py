@@ -1,0 +1,151 @@
+"""Numbers that describe movement. docs/movement.md defines each."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.movement.body import Body
+from analysis.movement.paths import EvenPath
+from analysis.result import Episode
+from analysis.signals.sampling import Even
+from analysis.signals.spans import merge
+from analysis.signals.spectrum import spectrum
+
+ACTIVE_SPEED = 0.03
+"""In body lengths a second."""
+_SMOOTHNESS_WINDOW_S = 1.0
+_FREQUENCIES_HZ, _NEAR_PEAK_HZ = (0.25, 10.0), 0.25
+
+
+class Definition(NamedTuple):
+    """In `unit`, L stands for the unit of length."""
+
+    label: str
+    unit: str
+    meaning: str
+
+
+FEATURES = {
+    "active_share": Definition("Time active", "%", "Share of the time in which it moves"),
+    "speed_median": Definition("Speed, median", "L/s", "Median length of the velocity"),
+    "speed_iqr": Definition("Speed, spread", "L/s", "Interquartile range of the speed"),
+    "acceleration_median": Definition("Acceleration, median", "L/s²", "Median length of the acceleration"),
+    "acceleration_iqr": Definition("Acceleration, spread", "L/s²", "Interquartile range of that length"),
+    "jerk_median": Definition("Jerk, median", "L/s³", "Median length of the rate of change of the acceleration"),
+    "smoothness": Definition("Smoothness", "", "Median log dimensionless jerk of active seconds; higher is smoother"),
+    "dominant_frequency": Definition("Dominant frequency", "Hz", "Peak of the velocity's spectrum, from 0.25 to 10 Hz"),
+    "periodicity": Definition("Periodicity", "", "Share of the velocity's power within 0.25 Hz of that peak"),
+    "left_right_correlation": Definition("Left–right correlation", "", "Pearson's r of the movement of the two sides"),
+    "centroid_variability": Definition("Centroid variability", "L", "RMS distance from the mean position"),
+    "strength_mean": Definition("Motion strength, mean", "%", "Mean share of the picture or region that moves"),
+    "strength_sd": Definition("Motion strength, spread", "%", "Standard deviation of that share"),
+    "rhythmic_count": Definition("Rhythmic runs", "", "Number of rhythmic runs"),
+    "rhythmic_burden": Definition("Rhythmic burden", "%", "Share of the measured time that lies in a rhythmic run"),
+    "jerk_count": Definition("Isolated jerks", "", "Number of isolated jerks"),
+    "jerk_rate": Definition("Jerk rate", "1/min", "Isolated jerks in a minute of measured time"),
+}
+
+
+class Value(NamedTuple):
+    """`share` is that of the time range on which it was computed. Without a value, that is 0."""
+
+    value: float | None
+    share: float
+
+
+Features = dict[str, Value]
+ABSENT = Value(None, 0.0)
+
+
+def path_features(path: EvenPath, body: Body) -> Features:
+    speed, acceleration, jerk = np.linalg.norm(path.rates, axis=2)
+    is_active = speed > ACTIVE_SPEED * body.length
+    return {
+        "active_share": of_known(np.where(np.isnan(speed), np.nan, 100.0 * is_active), np.mean),
+        "speed_median": of_known(speed, np.median),
+        "speed_iqr": of_known(speed, _interquartile_range),
+        "acceleration_median": of_known(acceleration, np.median),
+        "acceleration_iqr": of_known(acceleration, _interquartile_range),
+        "jerk_median": of_known(jerk, np.median),
+        "smoothness": _smoothness(speed, jerk, is_active, path.rate_hz),
+        # The spectrum of a site at rest is that of the tracker's noise.
+        **(_rhythm(path) if is_active.any() else {"dominant_frequency": ABSENT, "periodicity": ABSENT}),
+        "centroid_variability": variability(path.places),
+    }
+
+
+def episode_features(episodes: Iterable[Episode], measured_s: float, share: float) -> Features:
+    if not measured_s:
+        return dict.fromkeys(("rhythmic_count", "rhythmic_burden", "jerk_count", "jerk_rate"), ABSENT)
+    episodes = list(episodes)
+    beating = [(each.start_s, each.end_s) for each in episodes if each.kind == "rhythmic"]
+    jerks = sum(each.kind == "jerk" for each in episodes)
+    return {
+        "rhythmic_count": Value(len(beating), share),
+        "rhythmic_burden": Value(min(100 * sum(end - start for start, end in merge(beating)) / measured_s, 100), share),
+        "jerk_count": Value(jerks, share),
+        "jerk_rate": Value(60 * jerks / measured_s, share),
+    }
+
+
+def correlation(left: NDArray[Any], right: NDArray[Any], least: float) -> Value:
+    """Absent unless each side at some time exceeds `least`."""
+    both = ~np.isnan(left + right)
+    if (
+        both.sum() < 3
+        or min(left[both].max(), right[both].max()) <= least
+        or not min(left[both].std(), right[both].std())
+    ):
+        return ABSENT
+    return Value(float(np.corrcoef(left[both], right[both])[0, 1]), float(both.mean()))
+
+
+def variability(places: NDArray[Any]) -> Value:
+    known = places[~np.isnan(places).any(1)]
+    return Value(float(np.sqrt(known.var(0).sum())), len(known) / len(places)) if len(known) else ABSENT
+
+
+def of_known(values: NDArray[Any], measure: Any) -> Value:
+    known = values[~np.isnan(values)]
+    return Value(float(measure(known)), len(known) / len(values)) if len(known) else ABSENT
+
+
+def mean_over(sites: Sequence[Mapping[str, Value]], name: str) -> Value:
+    """Each site weighs by the time on which its value was computed."""
+    found = [site[name] for site in sites if site.get(name, ABSENT).value is not None]
+    total = sum(each.share for each in found)
+    return Value(sum((each.value or 0) * each.share for each in found) / total, total / len(sites)) if total else ABSENT
+
+
+def _interquartile_range(values: NDArray[Any]) -> float:
+    return float(np.ptp(np.quantile(values, [0.25, 0.75])))
+
+
+def _smoothness(speed: NDArray[Any], jerk: NDArray[Any], is_active: NDArray[np.bool_], rate_hz: float) -> Value:
+    """−ln(T³ ∫ jerk² dt / peak speed²), for each window of T seconds that is whole and mostly active."""
+    length = max(round(_SMOOTHNESS_WINDOW_S * rate_hz), 2)
+    speeds, jerks, active = (
+        each[: len(each) // length * length].reshape(-1, length) for each in (speed, jerk, is_active)
+    )
+    used = (active.mean(1) >= 0.5) & ~np.isnan(speeds).any(1)
+    if not used.any():
+        return ABSENT
+    ratios = _SMOOTHNESS_WINDOW_S**4 * (jerks[used].astype(float) ** 2).mean(1) / speeds[used].max(1) ** 2
+    return Value(float(-np.log(max(np.median(ratios), 1e-12))), float(used.sum() * length / len(speed)))
+
+
+def _rhythm(path: EvenPath) -> Features:
+    is_known = ~np.isnan(path.speed)
+    axes = [spectrum(Even(0, path.rate_hz, np.nan_to_num(axis).astype(float), is_known)) for axis in path.rates[0].T]
+    first = axes[0]
+    if first is None or first.segment_s < 2:
+        return {"dominant_frequency": ABSENT, "periodicity": ABSENT}
+    hz, power = first.frequencies_hz, np.sum([each.amplitudes**2 for each in axes if each], axis=0) + 1e-20
+    peak_hz = hz[np.where((hz >= _FREQUENCIES_HZ[0]) & (hz <= _FREQUENCIES_HZ[1]), power, 0).argmax()]
+    share = power[np.abs(hz - peak_hz) <= _NEAR_PEAK_HZ].sum() / power.sum()
+    return {
+        "dominant_frequency": Value(float(peak_hz), first.covered),
+        "periodicity": Value(float(share), first.covered),
+    }

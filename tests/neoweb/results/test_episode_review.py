@@ -1,0 +1,74 @@
+import csv
+import io
+
+import pytest
+from django.urls import reverse
+
+from neoweb.jobs.execution import execute
+from neoweb.jobs.queue import queue_version
+from neoweb.results.episodes import candidates
+from neoweb.results.models import StoredResult
+from tests.support.cast import clip
+
+FOUND = [
+    {"kind": "rhythmic", "site": "left_hand", "start_s": 0.1, "end_s": 0.6, "frequency_hz": 2.0},
+    {"kind": "jerk", "site": "left_foot", "start_s": 0.7, "end_s": 0.9, "frequency_hz": None},
+]
+
+
+@pytest.fixture
+def review(cast, result):
+    result.episodes = FOUND
+    result.save()
+    client, url = cast.client("researcher"), reverse("episode-review", args=[result.pk])
+    return lambda **fields: client.post(url, {"verdict": "accepted", "kind": "jerk", **fields}).json()
+
+
+def test_verdicts_labels_and_additions_reach_the_download(cast, result, review):
+    review(key="found-0", kind="handling")
+    review(key="found-1")
+    review(key="found-1", verdict="rejected")
+    review(start_s=0.8, end_s=5, site="=chin")
+    text = cast.client("viewer").get(reverse("episodes-csv", args=[result.pk])).content.decode()
+    rows = [(r["kind"], r["site"], r["found_as"], r["verdict"]) for r in csv.DictReader(io.StringIO(text))]
+    assert rows == [
+        ("handling", "left_hand", "rhythmic", "accepted"),
+        ("jerk", "left_foot", "jerk", "rejected"),
+        ("jerk", "'=chin", "", "accepted"),
+    ]
+    assert StoredResult.objects.get(pk=result.pk).episodes == FOUND
+
+
+def test_a_verdict_is_taken_back_and_an_addition_removed(review):
+    review(key="found-0", kind="other")
+    added = review(start_s=0, end_s=0.05)["listed"][0]
+    review(key=added["key"], verdict="rejected")
+    listed = review(key="found-0", verdict="unreviewed")["listed"]
+    assert [(each["kind"], each["verdict"]) for each in listed] == [("rhythmic", "unreviewed"), ("jerk", "unreviewed")]
+    assert "removed" in review(key=added["key"])["error"]
+    assert "comes after" in review(start_s=0.5, end_s=0.2)["error"]
+
+
+def test_verdicts_carry_to_a_new_version(cast, result, review):
+    review(key="found-0", kind="rhythmic", verdict="rejected")
+    review(key="found-1")
+    execute((job := queue_version(result.job, cast.users["researcher"], result.parameters, ["Again"])).pk)
+    job.result.episodes = [{**FOUND[0], "end_s": 0.65}]
+    assert [(each.number, each.verdict) for each in candidates(job.result)] == [(0, "rejected"), (None, "accepted")]
+
+
+def test_a_result_stored_without_features_still_opens(cast, result):
+    for key in ("features", "site_features", "episode_counts", "measured_s", "body_length", "length_unit"):
+        del result.summary[key]
+    del result.parameters["body_length"]
+    result.save()
+    page = cast.client("viewer").get(result.get_absolute_url())
+    assert page.status_code == 200
+    assert b"Candidates for review" not in page.content
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_a_study_can_have_motion_run_on_every_upload(cast, wanted):
+    cast.study.auto_motion = wanted
+    cast.study.save()
+    assert cast.upload(clip()).jobs.filter(kind="motion", status="queued").count() == wanted
