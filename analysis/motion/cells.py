@@ -1,5 +1,6 @@
 """Episodes from the velocities of the picture's cells, found a minute at a time so that memory stays flat."""
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,13 +23,20 @@ LARGE_SHARE = 0.12
 class CellWatch:
     """`names` has each cell's place in words, and `pixel_size` the width and height of a reduced pixel.
 
+    `share` is that of the picture which the cells cover.
     `activity` and `best_s` are, for each cell, how much it moved and when it did so most clearly.
     """
 
     def __init__(
-        self, names: Sequence[str], pixel_size: NDArray[np.float64], body: Body, excluded: Sequence[tuple[float, float]]
+        self,
+        names: Sequence[str],
+        pixel_size: NDArray[np.float64],
+        share: float,
+        body: Body,
+        excluded: Sequence[tuple[float, float]],
     ) -> None:
         self._names, self._pixel_size, self._body, self._excluded = names, pixel_size, body, excluded
+        self._share, self._flow = share, array("d")
         self._times_s: list[float] = []
         self._lags_s: list[float] = []
         self._sums: list[Image] = []
@@ -50,6 +58,10 @@ class CellWatch:
         self._examine(np.inf)
         return without_jerks_in_runs(merged(_joined_across_parts(self._found)))
 
+    def flow(self) -> NDArray[np.float64]:
+        """After `episodes`: a row for each frame, with its time and the mean velocity of the picture."""
+        return np.frombuffer(self._flow).reshape(-1, 3)
+
     def _examine(self, until_s: float) -> None:
         """Keeps what starts, or for a run goes on, between the last part and `until_s`."""
         times_s, from_s, self._done_s = np.array(self._times_s), self._done_s, until_s
@@ -57,12 +69,13 @@ class CellWatch:
             return
         shift, area = velocities(np.array(self._sums))
         velocity = shift * (self._pixel_size / np.array(self._lags_s)[:, None, None]).astype(np.float32)
-        velocity[within(times_s, self._excluded) | (area.mean(1) > LARGE_SHARE)] = np.nan
+        velocity[within(times_s, self._excluded) | (area.mean(1) * self._share > LARGE_SHARE)] = np.nan
         speed, is_new = np.hypot(velocity[..., 0], velocity[..., 1]), (times_s >= from_s) & (times_s < until_s)
         self._note_activity(times_s, np.nan_to_num(speed * area) * is_new[:, None])
+        self._flow.frombytes(np.column_stack([times_s, (velocity * area[..., None]).mean(1)])[is_new].tobytes())
         rate_hz, nearest = _even(times_s)
         velocity, speed, found = velocity[nearest], speed[nearest], []
-        for cell in np.flatnonzero((speed > 0).sum(0) > rate_hz):
+        for cell in np.flatnonzero((speed > 0).sum(0) > rate_hz).tolist():
             found += rhythmic(self._names[cell], velocity[:, cell], times_s[0], rate_hz, self._body)
         # A passing arm is brief in each cell, but not in the fastest of them all.
         for each in jerks("", speed.max(1), times_s[0], rate_hz, self._body):

@@ -41,7 +41,8 @@ class MotionRun:
         self._centres = self._grid(*self._comparer.cells)
         names = [place_name(x, y, video.width, video.height) for x, y in self._centres]
         self._pixel_size = np.divide((region.width, region.height), self._comparer.size)
-        self._watch = CellWatch(names, self._pixel_size, self._body, self._excluded)
+        share = region.width * region.height / (video.width * video.height)
+        self._watch = CellWatch(names, self._pixel_size, share, self._body, self._excluded)
         self._heat, self._heated = np.zeros(self._comparer.size[::-1]), 0
         self._times_s, self._moments, self._first = array("d"), array("f"), 0
 
@@ -145,6 +146,7 @@ class MotionRun:
         measured_s = active.share * len(path.places) / path.rate_hz
         overall = {
             **features.path_features(path, self._body),
+            **self._rhythm(),
             "active_share": active,
             "left_right_correlation": features.correlation(half, strength - half, _ACTIVE_PERCENT),
             "strength_mean": features.of_known(strength, np.mean),
@@ -152,3 +154,11 @@ class MotionRun:
             **features.episode_features(episodes, measured_s, active.share),
         }
         return Movement(self._body, episodes, overall, {}, measured_s)
+
+    def _rhythm(self) -> features.Features:
+        """From the flow, since the centroid leaps from limb to limb."""
+        flow = self._watch.flow()
+        if not self._watch.activity.any():
+            return features.NO_RHYTHM
+        even = EvenPath.of(flow[:, 0], flow[:, 1:])
+        return features.rhythm(even.places, even.rate_hz)

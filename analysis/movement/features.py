@@ -57,6 +57,7 @@ class Value(NamedTuple):
 
 Features = dict[str, Value]
 ABSENT = Value(None, 0.0)
+NO_RHYTHM = {"dominant_frequency": ABSENT, "periodicity": ABSENT}
 
 
 def path_features(path: EvenPath, body: Body) -> Features:
@@ -71,7 +72,7 @@ def path_features(path: EvenPath, body: Body) -> Features:
         "jerk_median": of_known(jerk, np.median),
         "smoothness": _smoothness(speed, jerk, is_active, path.rate_hz),
         # The spectrum of a site at rest is that of the tracker's noise.
-        **(_rhythm(path) if is_active.any() else {"dominant_frequency": ABSENT, "periodicity": ABSENT}),
+        **(rhythm(path.rates[0], path.rate_hz) if is_active.any() else NO_RHYTHM),
         "centroid_variability": variability(path.places),
     }
 
@@ -136,12 +137,13 @@ def _smoothness(speed: NDArray[Any], jerk: NDArray[Any], is_active: NDArray[np.b
     return Value(float(-np.log(max(np.median(ratios), 1e-12))), float(used.sum() * length / len(speed)))
 
 
-def _rhythm(path: EvenPath) -> Features:
-    is_known = ~np.isnan(path.speed)
-    axes = [spectrum(Even(0, path.rate_hz, np.nan_to_num(axis).astype(float), is_known)) for axis in path.rates[0].T]
+def rhythm(velocity: NDArray[Any], rate_hz: float) -> Features:
+    """`velocity` is (n, axes), and NaN where it is not known."""
+    is_known = ~np.isnan(velocity).any(1)
+    axes = [spectrum(Even(0, rate_hz, np.nan_to_num(axis).astype(float), is_known)) for axis in velocity.T]
     first = axes[0]
     if first is None or first.segment_s < 2:
-        return {"dominant_frequency": ABSENT, "periodicity": ABSENT}
+        return NO_RHYTHM
     hz, power = first.frequencies_hz, np.sum([each.amplitudes**2 for each in axes if each], axis=0) + 1e-20
     peak_hz = hz[np.where((hz >= _FREQUENCIES_HZ[0]) & (hz <= _FREQUENCIES_HZ[1]), power, 0).argmax()]
     share = power[np.abs(hz - peak_hz) <= _NEAR_PEAK_HZ].sum() / power.sum()

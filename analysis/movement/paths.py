@@ -39,7 +39,7 @@ class EvenPath:
     def rates(self) -> NDArray[np.float32]:
         """(3, n, axes): velocity, acceleration and jerk, smoothed without lag."""
         found = np.full((3, *self.places.shape), np.nan, np.float32)
-        for first, stop in runs(~np.isnan(self.places).any(1)):
+        for first, stop in runs(~np.isnan(self.places.sum(1))):
             found[:, first:stop] = derivatives(np.arange(first, stop) / self.rate_hz, self.places[first:stop])[1:]
         return found
 

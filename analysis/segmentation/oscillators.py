@@ -34,9 +34,9 @@ class Oscillation:
     bursts: list[Flags]
 
     def agreement(self, segment: Segment) -> float:
-        """Jaccard's index between a segment of the fast form and the burst that is most like it."""
+        """Jaccard's index between a segment of the fast form and the burst in its layer that is most like it."""
         shared = [np.count_nonzero(burst[segment.layer] & segment.cells) for burst in self.bursts]
-        either = [np.count_nonzero(burst) + np.count_nonzero(segment.cells) for burst in self.bursts]
+        either = [np.count_nonzero(burst[segment.layer]) + np.count_nonzero(segment.cells) for burst in self.bursts]
         return max((both / (total - both) for both, total in zip(shared, either, strict=True)), default=0.0)
 
 
@@ -62,7 +62,7 @@ def oscillate(network: Network, threshold: float, watched: Sequence[Segment], ti
             bursts += [takes_part & burst[number]] if sample * _STEPS_A_SAMPLE * STEP > DURATION * 2 / 3 else []
             burst = np.zeros(len(places), bool)
     found = np.array(samples)
-    return Oscillation((np.arange(len(found)) + 1.0) * _STEPS_A_SAMPLE * STEP, found[:, 1:].T, found[:, 0], bursts)
+    return Oscillation(np.linspace(DURATION / len(found), DURATION, len(found)), found[:, 1:].T, found[:, 0], bursts)
 
 
 @compiled

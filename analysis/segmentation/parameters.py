@@ -6,7 +6,7 @@ from analysis.pipeline import parameter
 from analysis.time_range import TimeRange
 
 METHOD_TITLES = {
-    "auto": "By the input",
+    "auto": "Automatic",
     "paper": "As published (five velocities)",
     "video": "For real video (many velocities and scales)",
 }

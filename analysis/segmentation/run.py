@@ -23,7 +23,7 @@ from analysis.segmentation.parameters import SegmentParameters
 from analysis.segmentation.stages import PaperStages, Segmented, Shape, Stages, VideoStages
 from analysis.time_range import starts_too_late
 
-MOST_OSCILLATING = 4
+MOST_OSCILLATING = 3
 """A cycle has room for about this many segments to fire in turn."""
 _MOST_OSCILLATORS, _MOST_MASKS = 40_000, 64
 _FRAMES = {"area": ("%", "Share of the picture in any segment", 2), "segments": ("", "How many segments", 0)}

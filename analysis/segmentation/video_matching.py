@@ -54,7 +54,7 @@ def video_network(frames: Sequence[Pixels], layers: Any, least_match: float) -> 
     is_textured = present >= _LEAST_FEATURES
     stimulated = moving >= np.where(is_textured, np.clip(np.ceil(least), 1, 255), 255).astype(np.uint8)
     # The blank wall: featureless cells may follow, where moving ones lie around them.
-    enclosed = window_sums(stimulated.any(0), 7) >= 25
+    enclosed = window_sums(stimulated.max(0), 7) >= 25
     # Correlations count matching features, as in (1), so that the weights (6) keep their size.
     return Network(layers[1:], moving // 16, stimulated, moving == best, enclosed & ~is_textured, _REACH)
 

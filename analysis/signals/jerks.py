@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analysis.signals.spans import runs
 
-LEAST_SPEED, LEAST_TRAVEL = 0.2, 0.015
+LEAST_SPEED, LEAST_TRAVEL = 0.1, 0.01
 """In body lengths a second, and body lengths."""
 LONGEST_RISE_S, LONGEST_S = 0.2, 0.8
 AROUND_S, LEAST_CONTRAST = 1.5, 3.0
@@ -25,6 +25,9 @@ class Jerk:
 
 def find_jerks(speed: NDArray[np.floating], rate_hz: float) -> list[Jerk]:
     """`speed` is evenly sampled from time 0, in body lengths a second, and NaN where it is not known."""
+    speed, ends = speed.copy(), max(round(_CLEAR_S * rate_hz), 1)
+    for end in (speed[:ends], speed[-ends:]):  # No speed is known at the very ends, yet nothing was lost there.
+        np.nan_to_num(end, copy=False)
     peaks = [first + int(speed[first:stop].argmax()) for first, stop in runs(speed > LEAST_SPEED)]
     return [jerk for peak in peaks if (jerk := _jerk_at(speed, peak, rate_hz))]
 
@@ -41,8 +44,8 @@ def _jerk_at(speed: NDArray[np.floating], peak: int, rate_hz: float) -> Jerk | N
     rise = int(np.argmin(np.diff(near[first : last + 2], append=0) > 0))  # The way back may be the faster.
     if rise > LONGEST_RISE_S * rate_hz or last - first > LONGEST_S * rate_hz:
         return None
-    # A tracker that loses or regains its site also jumps, so all must be known from just before to just after.
-    if first < clear or last + clear >= len(near) or np.isnan(near[first - clear : last + clear + 1]).any():
+    # A tracker that loses or regains its site also jumps, so all must be known for a while before and after.
+    if first < clear or last + clear >= len(near) or np.isnan(near[max(first - 3 * clear, 0) : last + 3 * clear]).any():
         return None
     before, after = near[: first - 1], near[last + clear :]
     if any(np.nanquantile(side, 0.8) * LEAST_CONTRAST > near[peak] for side in (before, after) if len(side)):

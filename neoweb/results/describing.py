@@ -7,7 +7,7 @@ from django.utils.formats import date_format
 
 from analysis.export.provenance import describe_parameters
 from analysis.movement.features import FEATURES
-from analysis.plots import site_label
+from analysis.plots import LIMBS, site_label
 from analysis.registry import get_pipeline
 from neoweb.jobs.models import Job
 from neoweb.results.models import StoredResult
@@ -24,7 +24,8 @@ def feature_table(result: StoredResult) -> dict[str, Any] | None:
     """For results/features.html: a row for each feature, and a column for the whole and for the first few sites."""
     if "features" not in result.summary:
         return None
-    overall, sites = result.summary["features"], list(result.summary["site_features"].items())
+    overall = result.summary["features"]
+    sites = sorted(result.summary["site_features"].items(), key=lambda site: (*LIMBS, site[0]).index(site[0]))
     shown = sites[:_SITES_SHOWN]
     rows = [
         {

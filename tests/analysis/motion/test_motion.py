@@ -75,6 +75,8 @@ def test_a_run_through_several_parts_is_one_episode_unless_it_is_excluded(tmp_pa
 def test_the_first_suggested_site_can_be_tracked_and_shows_the_rhythm(tmp_path):
     scene = InfantScene(movement="rhythmic", seconds=8, seed=2, width=320, height=240)
     scene.write(path := tmp_path / "a.mp4")
-    site = analyse("motion", path).summary["suggested_sites"][0]
+    summary = analyse("motion", path).summary
+    assert summary["features"]["dominant_frequency"]["value"] == pytest.approx(scene.rhythm_hz, abs=0.1)
+    site = summary["suggested_sites"][0]
     (run,) = analyse("track", path, sites=[site]).episodes
     assert run.frequency_hz == pytest.approx(scene.rhythm_hz, abs=0.1)
