@@ -21,6 +21,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         return manage(arguments[1:])
     options = _parser().parse_args(arguments)
+    if options.command != "up":
+        from neoweb.runtime.commands import run_command
+
+        return run_command(options)
     from neoweb.runtime.up import up
 
     return up(port=options.port, demo=options.demo)
@@ -40,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
 
     parser = argparse.ArgumentParser(prog="neoweb", description="Motion analysis of newborn recordings, for research.")
     parser.add_argument("--version", action="version", version=f"NeoWeb {version('neoweb')}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     up = commands.add_parser(
         "up",
         help="start the site with its database, broker and worker",
@@ -49,6 +53,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     up.add_argument("--demo", action="store_true", help="add a synthetic study and analyse its recordings")
     up.add_argument("--port", type=_port, default=8000, metavar="N", help="default 8000; 0 takes any free port")
+    token = commands.add_parser("token", help="print a new API token for a user")
+    token.add_argument("user", metavar="USER")
+    token.add_argument("--name", default="From the command line", help="what it is for")
+    reset = commands.add_parser("reset", help="remove a user's authenticator, and print a link for a new password")
+    reset.add_argument("user", metavar="USER")
     commands.add_parser("analyze", help="analyse a file, with no server or database")
     commands.add_parser("manage", help="run a Django management command, such as changepassword")
     return parser

@@ -1,6 +1,7 @@
 """Django and Celery settings. All that varies between sites comes from the environment (docs/installation.md)."""
 
 import os
+from datetime import timedelta
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -34,10 +35,15 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "neoweb.accounts",
     "neoweb.audit",
+    "neoweb.batches",
     "neoweb.cameras",
+    "neoweb.files",
     "neoweb.jobs",
     "neoweb.pages",
     "neoweb.recordings",
@@ -57,6 +63,7 @@ MIDDLEWARE = [
     "neoweb.accounts.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 TEMPLATES = [
@@ -90,6 +97,19 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 60 * 60
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 60 * 60
+OTP_TOTP_ISSUER = "NeoWeb"
+
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_PARAMETERS = "neoweb.accounts.lockout.counted_by"
+AXES_USERNAME_CALLABLE = "neoweb.accounts.lockout.account_of"
+AXES_LOCKOUT_CALLABLE = "neoweb.accounts.lockout.locked_page"
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [
@@ -103,12 +123,18 @@ UPLOADS_ROOT = environment.data_dir() / "uploads"
 SCRATCH_ROOT = environment.data_dir() / "scratch"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+# The import page carries its file, of up to 10 MB, in a field.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 10**6
 MAX_UPLOAD_BYTES = 200 * 10**9
 
 CELERY_BROKER_URL = environment.redis_url()
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_IMPORTS = ["neoweb.jobs.tasks"]
+CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {
+    name: {"exchange": name, "routing_key": name} for name in ("ingest", "short", "long")
+}
+CELERY_TASK_DEFAULT_QUEUE = "long"
 CELERY_TASK_IGNORE_RESULT = True
 # A message that cannot be sent is sent again by neoweb.jobs.recovery, so no request waits for the broker.
 CELERY_TASK_PUBLISH_RETRY = False
@@ -121,5 +147,5 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     # Refusals are in the audit log; here they would only bury faults.
-    "loggers": {"django.request": {"level": "ERROR"}},
+    "loggers": {"django.request": {"level": "ERROR"}, "axes": {"level": "ERROR"}},
 }

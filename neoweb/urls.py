@@ -13,5 +13,10 @@ urlpatterns = [
     path("", include("neoweb.recordings.urls")),
     path("", include("neoweb.cameras.urls")),
     path("", include("neoweb.jobs.urls")),
+    path("", include("neoweb.exports.urls")),
     path("", include("neoweb.results.urls")),
+    path("", include("neoweb.imports.urls")),
+    path("", include("neoweb.batches.urls")),
+    path("", include("neoweb.cohort.urls")),
+    path("", include("neoweb.api.urls")),
 ]

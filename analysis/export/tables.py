@@ -4,7 +4,7 @@ Hours of video give millions of rows, so cells are not formatted one by one. Eac
 bytes, a row a cell, padded with a byte that UTF-8 never uses; the matrices are joined and the padding removed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,13 @@ def csv_chunks(table: Table, *, header: bool = True) -> Iterator[bytes]:
         rows = np.hstack([part for column in chunk.columns for part in (_cells(column), _marks(column, absent), comma)])
         rows[:, -1] = ord("\n")
         yield rows.tobytes().translate(None, bytes([_PAD]))
+
+
+def csv_rows(rows: Iterable[Iterable[object]], separator: bytes = b",", absent: bytes = b"") -> Iterator[bytes]:
+    """Plain values, as `csv_chunks` writes them. None is written as `absent`."""
+    for row in rows:
+        cells = (_text_cell(v) if isinstance(v, str) else absent if v is None else str(v).encode() for v in row)
+        yield separator.join(cells) + b"\n"
 
 
 def _marks(column: Column, absent: bytes) -> NDArray[np.uint8]:

@@ -2,8 +2,10 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import AuthenticationForm
+from django.db import transaction
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from neoweb.accounts.models import User
+from neoweb.accounts.models import SiteSettings, Token, User
 
 
 class SignInForm(AuthenticationForm):
@@ -29,3 +31,37 @@ class UserForm(forms.ModelForm[User]):
         if self.instance == editor:
             # Nobody locks themselves out, so a site always keeps an administrator.
             self.fields["is_superuser"].disabled = self.fields["is_active"].disabled = True
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label="Code from the app",
+        max_length=20,
+        widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "one-time-code", "autofocus": True}),
+    )
+
+    def __init__(self, data: Any, device: TOTPDevice) -> None:
+        super().__init__(data)
+        self._device = device
+
+    def clean_code(self) -> None:
+        with transaction.atomic():  # Guesses sent together must wait their turn too.
+            device = TOTPDevice.objects.select_for_update().get(pk=self._device.pk)
+            is_allowed, _ = device.verify_is_allowed()
+            is_right = is_allowed and device.verify_token("".join(self.cleaned_data["code"].split()))
+        if not is_allowed:
+            raise forms.ValidationError("Wait a moment, then try again. The wait doubles with each wrong code.")
+        if not is_right:
+            raise forms.ValidationError("That code is wrong or used. Wait for the next, and check the phone's clock.")
+
+
+class TokenForm(forms.ModelForm[Token]):
+    class Meta:
+        model = Token
+        fields = ["name"]
+
+
+class SiteSettingsForm(forms.ModelForm[SiteSettings]):
+    class Meta:
+        model = SiteSettings
+        fields = ["require_totp", "idle_minutes"]

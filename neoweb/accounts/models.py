@@ -1,9 +1,14 @@
+import hashlib
 import secrets
+from typing import Self
 
 from django.contrib.auth.models import AbstractUser
 from django.contrib.auth.models import UserManager as DjangoUserManager
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 # No characters that look alike, because the password is read off a screen.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -30,9 +35,78 @@ class User(AbstractUser):
     def __str__(self) -> str:
         return self.get_full_name() or self.username
 
+    @property
+    def authenticator(self) -> TOTPDevice | None:
+        return TOTPDevice.objects.filter(user=self.pk, confirmed=True).first()
+
     def generate_password(self) -> str:
         """Sets a random password (79 bits), saves the user and returns the password."""
         password = "-".join("".join(secrets.choice(_PASSWORD_LETTERS) for _ in range(4)) for _ in range(4))
         self.set_password(password)
         self.save()
         return password
+
+
+class SiteSettings(models.Model):
+    """One row, or none while the defaults hold."""
+
+    require_totp = models.BooleanField(
+        "Require an authenticator app",
+        default=False,
+        help_text="Everyone who has none must set one up before their next page.",
+    )
+    idle_minutes = models.PositiveSmallIntegerField(
+        "Sign out after (minutes without activity)",
+        default=30,
+        validators=[MinValueValidator(3), MaxValueValidator(720)],
+    )
+
+    class Meta:
+        verbose_name = "site settings"
+
+    def __str__(self) -> str:
+        return "Site settings"
+
+    @classmethod
+    def current(cls) -> "SiteSettings":
+        return cls.objects.first() or cls()
+
+
+class TokenQuerySet(models.QuerySet["Token"]):
+    def usable(self) -> Self:
+        return self.filter(revoked_at=None, user__is_active=True)
+
+    def with_secret(self, secret: str) -> "Token | None":
+        return self.usable().select_related("user").filter(digest=_digest(secret)).first()
+
+    def revoke(self) -> int:
+        return self.filter(revoked_at=None).update(revoked_at=timezone.now())
+
+
+class Token(models.Model):
+    """A key to the API. Only its digest is kept; with 256 random bits, that need not be a slow one."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField("What it is for", max_length=100)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    used_on = models.DateField(null=True, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    objects = TokenQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def new_secret(self) -> str:
+        """To be shown once, after saving."""
+        secret = f"neoweb_{secrets.token_urlsafe(32)}"
+        self.digest = _digest(secret)
+        return secret
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -29,6 +29,7 @@ def address_of(asker: Asker | None) -> str | None:
 
 def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | None = None, detail: str = "") -> None:
     user = user_of(asker)
+    token = getattr(asker, "auth", None)
     facts = {
         "user_id": user.pk,
         "username": user.username,
@@ -36,7 +37,7 @@ def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | 
         "action": action.value.label,
         "outcome": outcome,
         "record": f"{record._meta.verbose_name} {record.pk}" if record else "",
-        "detail": detail,
+        "detail": "; ".join(filter(None, [detail, f"token {token.pk}" if token else ""])),
     }
     repeatable = action.value.frequent and outcome == Outcome.ALLOWED
     if repeatable and Entry.objects.filter(at__gte=timezone.now() - REPEAT_WINDOW, **facts).exists():

@@ -11,7 +11,8 @@ class Outcome(models.TextChoices):
 class Entry(models.Model):
     """Holds numbers and names where others hold foreign keys, so that it outlives its user and its record.
 
-    It says which record, never what the record holds: no patient code, date or file name.
+    A trigger refuses to change or remove one. It says which record, never what the record holds:
+    no patient code, date or file name.
     """
 
     at = models.DateTimeField(default=timezone.now)

@@ -11,23 +11,23 @@ from neoweb.audit.log import address_of
 from neoweb.audit.models import Entry, Outcome
 
 
-def _write(request: HttpRequest | None, user: User | None, action: str, outcome: Outcome) -> None:
+def write_sign_in(request: HttpRequest | None, user: User | None, action: str, outcome: Outcome) -> None:
     who: dict[str, Any] = {"user_id": user.pk, "username": user.username} if user else {}
     Entry.objects.create(address=address_of(request), action=action, outcome=outcome, **who)
 
 
 @receiver(user_logged_in)
 def _signed_in(request: HttpRequest, user: User, **_: Any) -> None:
-    _write(request, user, "Sign in", Outcome.ALLOWED)
+    write_sign_in(request, user, "Sign in", Outcome.ALLOWED)
 
 
 @receiver(user_logged_out)
 def _signed_out(request: HttpRequest, user: User | None, **_: Any) -> None:
-    _write(request, user, "Sign out", Outcome.ALLOWED)
+    write_sign_in(request, user, "Sign out", Outcome.ALLOWED)
 
 
 @receiver(user_login_failed)
 def _refused(request: HttpRequest | None, credentials: dict[str, str], **_: Any) -> None:
     # An unknown name is not kept: it is often a password typed into the wrong box.
-    user = User.objects.filter(username__iexact=credentials.get("username", "")).first()
-    _write(request, user, "Sign in", Outcome.REFUSED)
+    user = User.objects.filter(username__iexact=credentials.get("username", "").replace("\0", "")).first()
+    write_sign_in(request, user, "Sign in", Outcome.REFUSED)

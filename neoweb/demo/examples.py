@@ -23,6 +23,7 @@ class Example:
     runs: list[dict[str, Any]]
     others: tuple[tuple[str, dict[str, Any]], ...] = ()
     """Further analyses, each as its kind and parameters."""
+    days_ago: int = 0
 
 
 def examples() -> list[Example]:
@@ -33,7 +34,9 @@ def examples() -> list[Example]:
         29: (0, 0, 1, 0, 0, 0),
         30: (0, 0, 2, 1, 0, 2),
     }
+    visits = [(patient, week) for patient in ("DEMO-04", "DEMO-05") for week in (6, 3, 0)]
     return [
+        *(_visit(patient, week, seed) for seed, (patient, week) in enumerate(visits, 10)),
         Example("DEMO-01", "perfusion.nii", HeadSeries(poses=poses).write, "pwi", [{"correct": True}]),
         Example("DEMO-02", "asleep.mp4", asleep.write, "magnify", [{"preset": "breathing", "pause_s": 5}]),
         _tracking(
@@ -66,6 +69,12 @@ def camera_files() -> dict[str, dict[str, Callable[[Path], object]]]:
         }
         for kind, scene in (("calibrate", board), ("markers", infant))
     }
+
+
+def _visit(patient: str, weeks_ago: int, seed: int) -> Example:
+    """Small clips, which give the cohort page a course over time."""
+    scene = InfantScene(seconds=4, seed=seed, width=320, height=240, rate_hz=15, pace=1 - weeks_ago / 10)
+    return Example(patient, f"visit-{3 - weeks_ago // 3}.mp4", scene.write, "motion", [{}], days_ago=7 * weeks_ago)
 
 
 def _tracking(

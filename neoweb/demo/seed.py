@@ -13,7 +13,7 @@ from django.utils import timezone
 from analysis.registry import get_pipeline
 from neoweb.accounts.models import User
 from neoweb.demo.examples import BOARD, camera_files, examples
-from neoweb.door.guarded import Role
+from neoweb.door.guarded import Role, Scope
 from neoweb.jobs.queue import Cameras, queue_job
 from neoweb.recordings import receiving
 from neoweb.recordings.models import Recording, RecordingStatus, Upload
@@ -22,7 +22,15 @@ from neoweb.studies.models.consent import Guardian
 
 ROLES = {"admin": Role.ADMINISTRATOR, "researcher": Role.RESEARCHER, "outsider": None}
 # Code: days since birth, days of gestation, whether there is consent.
-PATIENTS = {"DEMO-01": (12, 275, True), "DEMO-02": (30, 228, True), "DEMO-03": (5, 283, False)}
+PATIENTS = {
+    "DEMO-01": (12, 275, True),
+    "DEMO-02": (30, 228, True),
+    "DEMO-03": (5, 283, False),
+    "DEMO-04": (70, 205, True),
+    "DEMO-05": (45, 270, True),
+}
+_SCOPES = {"DEMO-05": [Scope.ANALYSIS, Scope.VIEWING]}
+_TERM_DAYS = 37 * 7
 PREPARATION_WAIT_S = 300
 
 
@@ -32,7 +40,9 @@ def create_demo_users() -> dict[str, str]:
     if Study.objects.filter(is_demo=True).exists():
         return {}
     description = "Drawn infants whose movements are known exactly. Nobody here is real, so try anything."
-    study = Study.objects.create(name="Demo study", description=description, is_demo=True)
+    study = Study.objects.create(
+        name="Demo study", description=description, is_demo=True, ethics_reference="None needed"
+    )
     passwords = {}
     for username, role in ROLES.items():
         user = User.objects.filter(username__iexact=username).first()
@@ -41,12 +51,18 @@ def create_demo_users() -> dict[str, str]:
             passwords[username] = user.generate_password()
         if role:
             study.memberships.create(user=user, role=role)
+    administrator = study.memberships.get(role=Role.ADMINISTRATOR).user
+    wording = "An example. A real study pastes here the wording that its ethics board approved."
+    form = study.form_versions.create(version="1", text=wording, created_by=administrator)
     for code, (age_days, gestation_days, consented) in PATIENTS.items():
         born = timezone.localdate() - timedelta(days=age_days)
-        patient = study.patients.create(code=code, birth_date=born, gestation_days=gestation_days)
+        group = "term" if gestation_days >= _TERM_DAYS else "preterm"
+        patient = study.patients.create(code=code, birth_date=born, gestation_days=gestation_days, group=group)
         if consented:
-            administrator = study.memberships.get(role=Role.ADMINISTRATOR).user
-            patient.consents.create(given_by=Guardian.PARENTS, signed_on=born, recorded_by=administrator)
+            scopes = _SCOPES.get(code, Scope.values)
+            patient.consents.create(
+                form_version=form, given_by=Guardian.PARENTS, signed_on=born, scopes=scopes, recorded_by=administrator
+            )
     return passwords
 
 
@@ -55,13 +71,13 @@ def seed_demo() -> dict[str, str]:
     passwords = create_demo_users()
     study = Study.objects.get(is_demo=True)
     member = study.memberships.filter(role=Role.RESEARCHER).first()
-    if member is None:
+    if member is None or study.is_closed:
         return passwords
     waiting = []
     for example in examples():
         patient = study.patients.filter(code=example.patient).first()
         if patient and patient.consents.valid().exists():
-            waiting.append((example, _upload(example.filename, example.write, patient, member.user)))
+            waiting.append((example, _upload(example.filename, example.write, patient, member.user, example.days_ago)))
     for example, recording in waiting:
         _analyse(example.kind, example.runs, recording, member.user)
         for kind, parameters in example.others:
@@ -90,14 +106,20 @@ def _seed_session(patient: Patient, user: User) -> None:
     _analyse("markers", [{"calibration": calibration.rig}], infants[0][1], user, infants)
 
 
-def _upload(filename: str, write: Callable[[Path], object], patient: Patient, user: User) -> Recording:
+def _upload(
+    filename: str, write: Callable[[Path], object], patient: Patient, user: User, days_ago: int = 0
+) -> Recording:
     if recording := patient.recordings.filter(filename=filename).first():
         return recording
     with tempfile.TemporaryDirectory() as folder:
         write(path := Path(folder, filename))
         size = path.stat().st_size
         upload = Upload.objects.create(
-            patient=patient, user=user, filename=filename, size=size, recorded_on=timezone.localdate()
+            patient=patient,
+            user=user,
+            filename=filename,
+            size=size,
+            recorded_on=timezone.localdate() - timedelta(days_ago),
         )
         with path.open("rb") as file:
             receiving.append(upload, 0, size, file.read)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from neoweb.door.guarded import Role
+from neoweb.door.guarded import Role, Scope
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Rule:
     `site_admin` lets a site administrator in without membership, and is never set where patient data is shown.
     `frequent` marks what a browser asks for again and again (lists, polling, pieces of a video): repeats of it
     share one audit entry.
+    `scopes` are those that the consent must cover. `changes` marks what a closed study refuses.
     """
 
     label: str
@@ -20,10 +21,19 @@ class Rule:
     consent: bool = False
     site_admin: bool = False
     frequent: bool = False
+    scopes: tuple[Scope, ...] = ()
+    changes: bool = False
+
+
+_ANALYSE, _VIEW = (Scope.ANALYSIS,), (Scope.VIEWING,)
+_SHARE_DATA, _SHARE_VIDEO = (Scope.ANALYSIS, Scope.SHARING_DATA), (Scope.VIEWING, Scope.SHARING_VIDEO)
 
 
 class Action(Enum):
     CHANGE_OWN_PASSWORD = Rule("Change own password")
+    MANAGE_OWN_ACCOUNT = Rule("Manage own account")
+    MANAGE_SITE = Rule("Change the site's settings", site_admin=True)
+    VIEW_STATUS = Rule("View the site's status", site_admin=True, frequent=True)
     MANAGE_USERS = Rule("Manage users", site_admin=True)
     CREATE_STUDY = Rule("Create a study", site_admin=True)
     READ_SITE_AUDIT = Rule("Read the site's audit log", site_admin=True)
@@ -33,41 +43,63 @@ class Action(Enum):
     EDIT_STUDY = Rule("Edit study", Role.ADMINISTRATOR, site_admin=True)
     MANAGE_MEMBERS = Rule("Manage members", Role.ADMINISTRATOR, site_admin=True)
     READ_AUDIT = Rule("Read the study's audit log", Role.ADMINISTRATOR, site_admin=True)
+    EXPORT_AUDIT = Rule("Export the audit log", Role.ADMINISTRATOR, site_admin=True)
 
     LIST_PATIENTS = Rule("List patients", Role.VIEWER, frequent=True)
     VIEW_PATIENT = Rule("View patient", Role.VIEWER, frequent=True)
-    ENROL_PATIENT = Rule("Enrol a patient", Role.RESEARCHER)
-    EDIT_PATIENT = Rule("Edit patient", Role.RESEARCHER)
+    ENROL_PATIENT = Rule("Enrol a patient", Role.RESEARCHER, changes=True)
+    EDIT_PATIENT = Rule("Edit patient", Role.RESEARCHER, changes=True)
     LIST_CONSENT = Rule("List consent", Role.VIEWER, frequent=True)
-    RECORD_CONSENT = Rule("Record consent", Role.ADMINISTRATOR)
+    RECORD_CONSENT = Rule("Record consent", Role.ADMINISTRATOR, changes=True)
     WITHDRAW_CONSENT = Rule("Withdraw consent", Role.ADMINISTRATOR)
+    VIEW_CONSENT_FORM = Rule("View consent form", Role.VIEWER)
+    PUBLISH_CONSENT_FORM = Rule("Publish a consent form", Role.ADMINISTRATOR, changes=True)
+    DOWNLOAD_SCAN = Rule("Download signed consent", Role.ADMINISTRATOR)
+    ERASE_PATIENT = Rule("Erase patient", Role.ADMINISTRATOR)
+    IMPORT_PATIENTS = Rule("Import patients", Role.RESEARCHER, changes=True)
 
-    UPLOAD = Rule("Upload", Role.RESEARCHER, consent=True, frequent=True)
+    UPLOAD = Rule("Upload", Role.RESEARCHER, consent=True, frequent=True, changes=True)
     LIST_RECORDINGS = Rule("List recordings", Role.VIEWER, consent=True, frequent=True)
     VIEW_RECORDING = Rule("View recording", Role.VIEWER, consent=True, frequent=True)
-    VIEW_THUMBNAIL = Rule("View thumbnail", Role.VIEWER, consent=True, frequent=True)
-    PLAY_RECORDING = Rule("Play recording", Role.VIEWER, consent=True, frequent=True)
-    EDIT_RECORDING = Rule("Edit recording", Role.RESEARCHER, consent=True)
-    MARK_INTERVAL = Rule("Mark an interval", Role.RESEARCHER, consent=True)
-    DISCARD_RECORDING = Rule("Discard an unusable recording", Role.RESEARCHER, consent=True)
-    DELETE_RECORDING = Rule("Delete recording", Role.ADMINISTRATOR, consent=True)
-    DOWNLOAD_ORIGINAL = Rule("Download original", Role.ADMINISTRATOR, consent=True)
+    VIEW_THUMBNAIL = Rule("View thumbnail", Role.VIEWER, consent=True, frequent=True, scopes=_VIEW)
+    PLAY_RECORDING = Rule("Play recording", Role.VIEWER, consent=True, frequent=True, scopes=_VIEW)
+    EDIT_RECORDING = Rule("Edit recording", Role.RESEARCHER, consent=True, changes=True)
+    MARK_INTERVAL = Rule("Mark an interval", Role.RESEARCHER, consent=True, changes=True)
+    DISCARD_RECORDING = Rule("Discard an unusable recording", Role.RESEARCHER, consent=True, changes=True)
+    DELETE_RECORDING = Rule("Delete recording", Role.ADMINISTRATOR, consent=True, changes=True)
+    DOWNLOAD_ORIGINAL = Rule("Download original", Role.ADMINISTRATOR, consent=True, scopes=_SHARE_VIDEO)
 
     VIEW_CALIBRATION = Rule("View calibrations", Role.VIEWER, frequent=True)
-    CHANGE_CALIBRATIONS = Rule("Change calibrations", Role.RESEARCHER)
+    CHANGE_CALIBRATIONS = Rule("Change calibrations", Role.RESEARCHER, changes=True)
     VIEW_SESSION = Rule("View camera session", Role.VIEWER, consent=True, frequent=True)
-    CHANGE_SESSION = Rule("Change camera session", Role.RESEARCHER, consent=True)
+    CHANGE_SESSION = Rule("Change camera session", Role.RESEARCHER, consent=True, changes=True)
 
     LIST_JOBS = Rule("List jobs", Role.VIEWER, consent=True, frequent=True)
     VIEW_JOB = Rule("View job", Role.VIEWER, consent=True, frequent=True)
-    START_JOB = Rule("Start a job", Role.RESEARCHER, consent=True)
+    START_JOB = Rule("Start a job", Role.RESEARCHER, consent=True, scopes=_ANALYSE, changes=True)
     CANCEL_JOB = Rule("Cancel job", Role.RESEARCHER, consent=True)
-    RUN_JOB = Rule("Run job on a worker", Role.RESEARCHER, consent=True, frequent=True)
+    RUN_ANALYSIS = Rule(
+        "Run analysis on a worker", Role.RESEARCHER, consent=True, frequent=True, scopes=_ANALYSE, changes=True
+    )
+    RUN_JOB = Rule("Run job on a worker", Role.RESEARCHER, consent=True, frequent=True, changes=True)
 
-    VIEW_RESULT = Rule("View result", Role.VIEWER, consent=True)
-    READ_SIGNALS = Rule("Read signals", Role.VIEWER, consent=True, frequent=True)
-    PLAY_RESULT = Rule("View a result's pictures", Role.VIEWER, consent=True, frequent=True)
-    DOWNLOAD_PICTURES = Rule("Download a result's pictures", Role.RESEARCHER, consent=True)
-    REVISE_RESULT = Rule("Correct result", Role.RESEARCHER, consent=True)
-    REVIEW_EPISODE = Rule("Review an episode", Role.RESEARCHER, consent=True)
-    DOWNLOAD_RESULT = Rule("Download result", Role.VIEWER, consent=True)
+    VIEW_RESULT = Rule("View result", Role.VIEWER, consent=True, scopes=_ANALYSE)
+    READ_SIGNALS = Rule("Read signals", Role.VIEWER, consent=True, frequent=True, scopes=_ANALYSE)
+    PLAY_RESULT = Rule("View a result's pictures", Role.VIEWER, consent=True, frequent=True, scopes=(*_ANALYSE, *_VIEW))
+    DOWNLOAD_PICTURES = Rule(
+        "Download a result's pictures", Role.RESEARCHER, consent=True, scopes=(*_ANALYSE, *_SHARE_VIDEO)
+    )
+    REVISE_RESULT = Rule("Correct result", Role.RESEARCHER, consent=True, scopes=_ANALYSE, changes=True)
+    REVIEW_EPISODE = Rule("Review an episode", Role.RESEARCHER, consent=True, scopes=_ANALYSE, changes=True)
+    DOWNLOAD_RESULT = Rule("Download result", Role.VIEWER, consent=True, scopes=_SHARE_DATA)
+
+    RUN_BATCH = Rule("Run a batch", Role.RESEARCHER, changes=True)
+    VIEW_COHORT = Rule("View cohort", Role.VIEWER, frequent=True)
+    LIST_FOR_COHORT = Rule("List recordings for a cohort", Role.VIEWER, consent=True, frequent=True, scopes=_ANALYSE)
+    EXPORT_COHORT = Rule("Export cohort", Role.VIEWER)
+    LIST_FOR_EXPORT = Rule(
+        "List recordings for an export", Role.VIEWER, consent=True, frequent=True, scopes=_SHARE_DATA
+    )
+    EXPORT_BUNDLE = Rule("Export a BIDS bundle", Role.ADMINISTRATOR)
+    PLAN_BUNDLE = Rule("View what a bundle would hold", Role.ADMINISTRATOR)
+    DOWNLOAD_VIDEO = Rule("Download video in a bundle", Role.ADMINISTRATOR, consent=True, scopes=_SHARE_VIDEO)

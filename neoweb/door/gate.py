@@ -1,24 +1,28 @@
 """The door itself. Views and tasks call it outside any transaction, so that a refusal's entry is never rolled back."""
 
+import time
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
-from django.http import Http404
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
+from django.http import Http404, HttpResponseBase, StreamingHttpResponse
 
 from neoweb.audit.log import Asker, user_of, write_entry
 from neoweb.audit.models import Outcome
 from neoweb.door.actions import Action
 from neoweb.door.guarded import Guarded, roles_from
-from neoweb.studies.models import Consent, Membership
+from neoweb.studies.models import Consent, Membership, Study
 
 G = TypeVar("G", bound=Guarded)
+_RECHECK_S = 1.0
 
 NO_CONSENT = (
     "This patient has no valid consent, so nothing of theirs can be uploaded, viewed or analysed. "
     "An administrator of the study can record consent on the patient's page."
 )
+CLOSED = "This study is closed, so it can be read but not changed. An administrator of the study can reopen it."
 
 
 def admit(asker: Asker, action: Action, records: type[G] | QuerySet[G], pk: int | UUID) -> G:
@@ -49,7 +53,10 @@ def admit_all(asker: Asker, action: Action, records: type[G] | QuerySet[G]) -> Q
         )
         found = found.filter(**{f"{found.model.STUDY_PATH}__in": memberships.values("study")})
     if rule.consent:
-        found = found.filter(Q(consented=True))
+        consents = Consent.objects.allowing(rule.scopes) if rule.scopes else Consent.objects.valid()
+        found = found.filter(**{f"{found.model.PATIENT_PATH}__in": consents.values("patient")})
+    if rule.changes:
+        found = found.filter(study_is_closed=False)
     write_entry(asker, action, Outcome.ALLOWED)
     return found
 
@@ -63,6 +70,27 @@ def admit_to_site(asker: Asker, action: Action) -> None:
     write_entry(asker, action, Outcome.ALLOWED)
 
 
+def while_allowed(blocks: Iterable[bytes], asker: Asker, action: Action, record: Guarded) -> Iterator[bytes]:
+    """A long download that has been admitted. It breaks off once it no longer would be, as after a withdrawal."""
+    due = time.monotonic() + _RECHECK_S
+    for block in blocks:
+        if time.monotonic() > due:
+            current, due = (
+                _with_standing(asker, type(record)).filter(pk=record.pk).first(),
+                time.monotonic() + _RECHECK_S,
+            )
+            if current is None or _refusal(asker, action, current):
+                write_entry(asker, action, Outcome.REFUSED, record, detail="broken off")
+                raise PermissionDenied("Access ended during the download.")
+        yield block
+
+
+def guard_download(response: HttpResponseBase, asker: Asker, action: Action, record: Guarded) -> HttpResponseBase:
+    if isinstance(response, StreamingHttpResponse):
+        response.streaming_content = while_allowed(response.streaming_content, asker, action, record)  # type: ignore[arg-type]
+    return response
+
+
 def _with_standing(asker: Asker, records: type[G] | QuerySet[G]) -> QuerySet[G]:
     found = records if isinstance(records, QuerySet) else records._default_manager.all()
     model = found.model
@@ -70,9 +98,11 @@ def _with_standing(asker: Asker, records: type[G] | QuerySet[G]) -> QuerySet[G]:
     standing: dict[str, Any] = {
         "asker_role": Subquery(membership.values("role")),
         "owning_study_id": F(model.STUDY_PATH),
+        "study_is_closed": F("is_closed" if model is Study else f"{model.STUDY_PATH}__is_closed"),
     }
     if model.PATIENT_PATH:
-        standing["consented"] = Exists(Consent.objects.valid().filter(patient=OuterRef(model.PATIENT_PATH)))
+        valid = Consent.objects.valid().filter(patient=OuterRef(model.PATIENT_PATH))
+        standing |= {"consented": Exists(valid), "granted": Subquery(valid.values("scopes")[:1])}
     annotated: QuerySet[G] = found.annotate(**standing)
     return annotated
 
@@ -97,4 +127,9 @@ def _refusal(asker: Asker, action: Action, record: Guarded) -> tuple[str, Except
         )
     if rule.consent and not record.consented:
         return "no valid consent", PermissionDenied(NO_CONSENT)
+    if refused := " or ".join(scope.label.lower() for scope in record.refused_scopes(rule.scopes)):
+        message = f"This patient's consent does not cover {refused}. The patient's page shows what it covers."
+        return f"no consent to {refused}", PermissionDenied(message)
+    if rule.changes and record.study_is_closed:
+        return "study closed", PermissionDenied(CLOSED)
     return None

@@ -15,10 +15,10 @@ from neoweb.door.gate import admit_all
 from neoweb.jobs.models import INGEST, Job, JobStatus
 from neoweb.recordings.duplicates import has_earlier_copy
 from neoweb.recordings.models import Recording, RecordingStatus, Upload
-from neoweb.studies.models import Consent, Patient
+from neoweb.studies.models import Patient, Study
+from neoweb.studies.standing import EXPIRY_NOTICE, standings
 
 SHOWN = 5
-EXPIRY_NOTICE = timedelta(days=30)
 FAILURE_NOTICE = timedelta(days=14)
 
 
@@ -33,13 +33,13 @@ def concerns(request: HttpRequest) -> list[Concern]:
     patients = admit_all(request, Action.LIST_PATIENTS, Patient)
     recordings = admit_all(request, Action.LIST_RECORDINGS, Recording).select_related("patient")
     uploads = admit_all(request, Action.UPLOAD, Upload).filter(user=user_of(request), recording=None)
-    consents = Consent.objects.valid().filter(patient=OuterRef("pk"))
-    lasting = consents.exclude(expires_on__lte=timezone.localdate() + EXPIRY_NOTICE)
-    # A withdrawal is the guardian's decision, and no task for the study.
-    withdrawn = Consent.objects.filter(patient=OuterRef("pk"), withdrawn_at__isnull=False)
+    standing, open_patients = standings(), patients.filter(study__is_closed=False)
+    due = admit_all(request, Action.EDIT_STUDY, Study).filter(retain_until__lte=timezone.localdate() + EXPIRY_NOTICE)
     found = [
-        _concern("Consent is missing or has expired", patients.filter(~Exists(consents), ~Exists(withdrawn))),
-        _concern("Consent ends within 30 days", patients.filter(Exists(consents), ~Exists(lasting))),
+        # A withdrawal is the guardian's decision, and no task for the study.
+        _concern("Consent is missing or has expired", open_patients.filter(standing["missing"] | standing["expired"])),
+        _concern("Consent ends within 30 days", open_patients.filter(standing["expiring"])),
+        _concern("Retention ends or has ended", due.filter(Exists(Patient.objects.filter(study=OuterRef("pk"))))),
         _concern(
             "Uploads to resume", uploads.select_related("patient"), lambda u: (str(u), u.patient.get_absolute_url())
         ),

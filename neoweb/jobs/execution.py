@@ -17,7 +17,7 @@ from django.utils import timezone
 
 from analysis.errors import InputError
 from neoweb.door.actions import Action
-from neoweb.door.gate import admit
+from neoweb.door.gate import CLOSED, admit
 from neoweb.jobs.events import job_succeeded
 from neoweb.jobs.locks import job_lock
 from neoweb.jobs.models import INGEST, Job, JobStatus
@@ -71,7 +71,7 @@ def _run(job: Job, scratch: Path) -> None:
 
 
 def _pass_door(job: Job) -> None:
-    admit(job.requested_by, Action.RUN_JOB, Job, job.pk)
+    admit(job.requested_by, Action.RUN_JOB if job.kind == INGEST else Action.RUN_ANALYSIS, Job, job.pk)
 
 
 class _Reporter:
@@ -90,6 +90,8 @@ class _Reporter:
 
 
 def _ending_for(job: Job, error: Exception) -> tuple[JobStatus, str]:
+    if isinstance(error, PermissionDenied) and str(error) == CLOSED:
+        return JobStatus.CANCELLED, "The study was closed."
     if isinstance(error, Http404 | PermissionDenied):
         return JobStatus.CANCELLED, "The patient's consent, or the access of the person who started it, came to an end."
     if isinstance(error, InputError):

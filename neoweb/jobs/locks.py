@@ -1,23 +1,10 @@
-"""One PostgreSQL advisory lock for each job: the proof that a live worker has it.
+"""One advisory lock for each job: the proof that a live worker has it, however long the job is."""
 
-The lock goes with the worker's connection, so it is free the moment that the worker dies, however long the job is.
-"""
+from contextlib import AbstractContextManager
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
-from django.db import Error, connection
+from neoweb.locks import advisory_lock
 
 
-@contextmanager
-def job_lock(job_id: int) -> Iterator[bool]:
+def job_lock(job_id: int) -> AbstractContextManager[bool]:
     """Yields whether the lock was had. It never waits."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s)", [job_id])
-        (held,) = cursor.fetchone()
-    try:
-        yield held
-    finally:
-        if held:
-            with suppress(Error), connection.cursor() as cursor:  # A lost connection has let go already.
-                cursor.execute("SELECT pg_advisory_unlock(%s)", [job_id])
+    return advisory_lock(job_id)

@@ -21,6 +21,14 @@ class JobStatus(models.TextChoices):
     CANCELLED = "cancelled"
 
 
+class Queue(models.TextChoices):
+    """Each has workers of its own, so that nothing quick waits behind something slow."""
+
+    INGEST = "ingest", "Preparing uploads"
+    SHORT = "short", "Short analyses"
+    LONG = "long", "Long analyses and batches"
+
+
 ACTIVE = (JobStatus.QUEUED, JobStatus.RUNNING)
 
 
@@ -41,6 +49,8 @@ class Job(Guarded):
     parameters = models.JSONField(default=dict)
     requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     status = models.CharField(max_length=20, choices=JobStatus, default=JobStatus.QUEUED, db_index=True)
+    queue = models.CharField(max_length=10, choices=Queue, default=Queue.LONG)
+    worker = models.CharField(max_length=255, blank=True, help_text="The one that last began it.")
     progress = models.FloatField(default=0)
     attempts = models.PositiveSmallIntegerField(default=0)
     reason = models.TextField(blank=True, help_text="Why it failed or was cancelled, for the user.")
@@ -129,6 +139,22 @@ class JobInput(models.Model):
 
     class Meta:
         ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Worker(models.Model):
+    """What a worker last said of itself, for the status page."""
+
+    name = models.CharField(max_length=255, primary_key=True)
+    queues = models.JSONField()
+    places = models.PositiveSmallIntegerField()
+    free_bytes = models.BigIntegerField(help_text="On the disk of its scratch folder.")
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name

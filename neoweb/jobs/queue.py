@@ -1,6 +1,7 @@
 """Putting jobs in the queue."""
 
 import logging
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -11,11 +12,15 @@ from kombu.exceptions import KombuError
 from analysis.registry import get_pipeline
 from neoweb.accounts.models import User
 from neoweb.celery import app
-from neoweb.jobs.models import INGEST, Job
+from neoweb.jobs.models import INGEST, Job, Queue
 from neoweb.recordings.models import Recording, RecordingStatus
 
 Cameras = Sequence[tuple[str, Recording]]
 TASK = "neoweb.run_job"
+SHORT_S = 60
+# Roughly the seconds that each takes for a second of 640 × 480 video.
+_COST = {"motion": 0.03, "track": 0.2, "magnify": 0.5, "segment": 1.0, "calibrate": 0.3, "markers": 0.04}
+_COST_OF_METHOD = {"thesis": 10.0}
 logger = logging.getLogger(__name__)
 
 
@@ -27,11 +32,22 @@ def queue_job(
     if kind != INGEST and "excluded" in get_pipeline(kind).parameters.model_fields:
         spans = [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]
         parameters = {**parameters, "excluded": spans}
+    lineage.setdefault("queue", queue_for(kind, parameters, [each for _, each in cameras] or [recording]))
     job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters, **lineage)
     for name, each in cameras:
         job.inputs.create(name=name, recording=each)
-    transaction.on_commit(partial(send, job.pk), robust=True)
+    transaction.on_commit(partial(send, job.pk, job.queue), robust=True)
     return job
+
+
+def queue_for(kind: str, parameters: dict[str, Any], recordings: Sequence[Recording]) -> Queue:
+    if kind == INGEST:
+        return Queue.INGEST
+    cost, seconds = _COST_OF_METHOD.get(parameters.get("method", "")) or _COST.get(kind, 0), 0.0
+    for facts in (each.facts for each in recordings if "duration_s" in each.facts):
+        length_s = min(parameters.get("end_s") or math.inf, facts["duration_s"]) - parameters.get("start_s", 0)
+        seconds += cost * length_s * max(facts["width"] * facts["height"] / (640 * 480), 1)
+    return Queue.SHORT if seconds <= SHORT_S else Queue.LONG
 
 
 def queue_version(revised: Job, user: User, parameters: dict[str, Any], changes: list[str]) -> Job:
@@ -55,10 +71,10 @@ def queue_preparation(recording: Recording, user: User) -> Job:
         return queue_job(current, user, INGEST, {})
 
 
-def send(job_id: int) -> None:
+def send(job_id: int, queue: str = Queue.LONG) -> None:
     """Tells the workers of a job. Telling them twice does no harm, and `recovery` makes up for a message lost."""
     try:
         with app.connection_for_write(connect_timeout=2, transport_options={"max_retries": 0}) as connection:
-            app.send_task(TASK, args=[job_id], connection=connection, retry=False, ignore_result=True)
+            app.send_task(TASK, args=[job_id], queue=queue, connection=connection, retry=False, ignore_result=True)
     except (KombuError, OSError) as error:
         logger.warning("Job %d waits for the broker: %s", job_id, error)

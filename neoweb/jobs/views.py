@@ -19,7 +19,7 @@ from neoweb.jobs.forms import ParameterForm
 from neoweb.jobs.models import INGEST, Job, JobStatus
 from neoweb.jobs.queue import Cameras, queue_job, queue_preparation, queue_version
 from neoweb.pages.forms import posted
-from neoweb.pages.lists import list_page, query_text
+from neoweb.pages.lists import list_page, query_number, query_text
 from neoweb.recordings.models import Recording
 from neoweb.studies.filters import filter_by_study
 
@@ -31,6 +31,8 @@ def job_list(request: HttpRequest) -> HttpResponse:
     jobs, context = filter_by_study(request, admit_all(request, Action.LIST_JOBS, Job.objects.for_table()))
     if status := query_text(request, "status"):
         jobs = jobs.filter(status=status)
+    if batch := query_number(request, "batch"):
+        jobs = jobs.filter(batch_place__batch=batch)
     jobs = jobs.exclude(kind=INGEST, status=JobStatus.SUCCEEDED)
     return list_page(request, "jobs/list.html", jobs, SEARCHED, statuses=JobStatus.choices, **context)
 
@@ -56,7 +58,7 @@ def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpRespon
     if form.is_valid():
         return redirect(start_job(request, recording, kind, form.parameters.model_dump(mode="json")))
     context = {"recording": recording, "pipeline": pipeline, "form": form}
-    return render(request, f"jobs/new_{kind}.html", context)
+    return render(request, f"jobs/new_{kind if recording.allows['viewing'] else 'unseen'}.html", context)
 
 
 @require_safe
@@ -80,19 +82,25 @@ def job_progress(request: HttpRequest, job_id: int) -> HttpResponse:
 @require_POST
 def job_cancel(request: HttpRequest, job_id: int) -> HttpResponse:
     job = admit(request, Action.CANCEL_JOB, Job, job_id)
-    with transaction.atomic():
-        if job.end(JobStatus.CANCELLED, f"Cancelled by {request.user}."):
-            note_change(request, Action.CANCEL_JOB, job, "cancelled")
-        else:
-            messages.info(request, "The job had already ended.")
+    if not cancel(request, job):
+        messages.info(request, "The job had already ended.")
     return redirect(job)
+
+
+@transaction.atomic
+def cancel(request: HttpRequest, job: Job) -> bool:
+    """False if it had ended already."""
+    if is_cancelled := job.end(JobStatus.CANCELLED, f"Cancelled by {request.user}."):
+        note_change(request, Action.CANCEL_JOB, job, "cancelled")
+    return is_cancelled
 
 
 @require_POST
 def job_again(request: HttpRequest, job_id: int) -> HttpResponse:
     """Runs a new job with the same parameters. The old one stays as it ended."""
-    job = admit(request, Action.START_JOB, Job, job_id)
-    if job.kind == INGEST:
+    is_ingest = Job.objects.filter(pk=job_id, kind=INGEST).exists()
+    job = admit(request, Action.UPLOAD if is_ingest else Action.START_JOB, Job, job_id)
+    if is_ingest:
         return redirect(queue_preparation(job.recording, user_of(request)))
     if job.revises:
         return redirect(queue_version(job.revises, user_of(request), job.parameters, job.changes))
@@ -116,12 +124,8 @@ def _offer_series(form: ParameterForm, recording: Recording, chosen: str | None)
 
 def earlier_job(request: HttpRequest, jobs: QuerySet[Job]) -> Job | None:
     """The one of `jobs` that `?like=` names."""
-    like = request.GET.get("like", "")
-    return (
-        admit(request, Action.VIEW_JOB, jobs, int(like))
-        if like.isascii() and like.isdigit() and len(like) < 19
-        else None
-    )
+    like = query_number(request, "like")
+    return None if like is None else admit(request, Action.VIEW_JOB, jobs, like)
 
 
 def without_corrections(job: Job | None) -> dict[str, Any] | None:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import Any
 
 from django.core.files import File
+from django.db.models.fields.files import FieldFile
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
+
+from neoweb.files.keeping import blocks_of
 
 # A paused player stops reading but keeps its connection, and with it a server thread. Short answers free the thread.
 PLAYER_PIECE_BYTES = 4 * 2**20
@@ -32,7 +35,8 @@ def as_download(filename: str) -> dict[str, str]:
 
 
 def send_file(request: HttpRequest, file: File[Any], content_type: str, *, download_as: str = "") -> HttpResponseBase:
-    size = file.size
+    """`file` is a model's stored file, or any other."""
+    size, name = file.size, str(file.name) if isinstance(file, FieldFile) else None
     headers = {"Accept-Ranges": "bytes", **(as_download(download_as) if download_as else {})}
     span, status = parse_range(request.headers.get("Range", ""), size), 206
     if span is None:
@@ -43,11 +47,12 @@ def send_file(request: HttpRequest, file: File[Any], content_type: str, *, downl
         span = span if download_as else span[:PLAYER_PIECE_BYTES]
         headers["Content-Range"] = f"bytes {span.start}-{span.stop - 1}/{size}"
     headers["Content-Length"] = str(len(span))
-    return StreamingHttpResponse(_blocks(file.open("rb"), span), content_type, status=status, headers=headers)
+    blocks = blocks_of(name, span) if name else _blocks(file, span)
+    return StreamingHttpResponse(blocks, content_type, status=status, headers=headers)
 
 
-def _blocks(file: IO[bytes], span: range) -> Iterator[bytes]:
-    with file:
+def _blocks(file: File[Any], span: range) -> Iterator[bytes]:
+    with file.open("rb"):
         file.seek(span.start)
         for start in span[::_BLOCK_BYTES]:
             yield file.read(min(_BLOCK_BYTES, span.stop - start))

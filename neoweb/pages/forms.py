@@ -57,9 +57,10 @@ def save_form(
         with transaction.atomic():
             record = form.save(commit=False)
             # Only the form's fields: a worker or a withdrawal may have changed others since the row was read.
-            record.save(update_fields=None if is_new else form.changed_data)
-            if is_new or form.changed_data:
-                fields = "created" if is_new else ", ".join(form.changed_data)
+            changed = [name for name in form.changed_data if hasattr(record, name)]
+            record.save(update_fields=None if is_new else changed)
+            if is_new or changed:
+                fields = "created" if is_new else ", ".join(changed)
                 note_change(request, action, record, detail(record) if detail else fields)
     except IntegrityError:
         # Two submissions passed validation together, as after a double click.
@@ -68,11 +69,14 @@ def save_form(
     return record
 
 
-def refusal_as_json(form: forms.BaseForm) -> JsonResponse:
-    """The errors of a form that a script sent, as one message."""
-    named = [
+def errors_in_words(form: forms.BaseForm) -> str:
+    return " ".join(
         f"{form[name].label}: {error}" if name in form.fields else str(error)
         for name, errors in form.errors.items()
         for error in errors
-    ]
-    return JsonResponse({"error": " ".join(named)}, status=400)
+    )
+
+
+def refusal_as_json(form: forms.BaseForm) -> JsonResponse:
+    """The errors of a form that a script sent, as one message."""
+    return JsonResponse({"error": errors_in_words(form)}, status=400)

@@ -15,13 +15,23 @@ def query_text(request: HttpRequest, name: str) -> str:
     return request.GET.get(name, "").replace("\0", "").strip()
 
 
+def query_number(request: HttpRequest, name: str) -> int | None:
+    text = query_text(request, name)
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def search(request: HttpRequest, records: QuerySet[Any], searched: list[str]) -> QuerySet[Any]:
+    """The records that hold every word of `?q=` in one of the `searched` fields."""
+    for word in query_text(request, "q").split()[:MAX_WORDS]:
+        records = records.filter(Q(*((f"{field}__icontains", word) for field in searched), _connector=Q.OR))
+    return records
+
+
 def list_page(
     request: HttpRequest, template: str, records: QuerySet[Any], searched: list[str], **context: Any
 ) -> HttpResponse:
-    """One page of the records that hold every word of `?q=` in one of the `searched` fields."""
-    query = query_text(request, "q")
-    for word in query.split()[:MAX_WORDS]:
-        records = records.filter(Q(*((f"{field}__icontains", word) for field in searched), _connector=Q.OR))
+    """One page of what `search` finds."""
+    query, records = query_text(request, "q"), search(request, records, searched)
     page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
     filtered = any(value for name, value in request.GET.items() if name != "page")
     return render(request, template, {"page": page, "query": query, "filtered": filtered, **context})

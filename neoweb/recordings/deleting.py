@@ -1,11 +1,8 @@
 """Deleting a recording with all that was derived from it."""
 
-from functools import partial
-
-from django.core.files.storage import default_storage
-from django.db import transaction
 from django.db.models import Q, QuerySet
 
+from neoweb.files.removing import remove_after_commit
 from neoweb.jobs.models import Job, JobInput
 from neoweb.recordings import storage
 from neoweb.recordings.models import Recording
@@ -23,8 +20,7 @@ def delete_recording(recording: Recording) -> None:
     """Call it in a transaction. The files go once that is committed."""
     # A worker stores its output while it holds its job's row, so none can add a file or a result after this.
     jobs = list(jobs_using(recording).select_for_update().values_list("pk", flat=True))
-    for name in StoredFile.objects.filter(result__in=jobs).values_list("file", flat=True):
-        transaction.on_commit(partial(default_storage.delete, name))
-    transaction.on_commit(partial(storage.delete_files, recording.key))
+    remove_after_commit(*StoredFile.objects.filter(result__in=jobs).values_list("file", flat=True))
+    storage.delete_files(recording.key)
     Job.objects.filter(pk__in=jobs).delete()
     recording.delete()

@@ -8,6 +8,8 @@ from analysis.media.playback import make_playback
 from analysis.media.series import describe, find_series, holds_series
 from analysis.motion.parameters import MotionParameters
 from analysis.pipeline import Progress
+from neoweb.door.guarded import Scope
+from neoweb.files.keeping import keep
 from neoweb.jobs.models import Job
 from neoweb.jobs.queue import queue_job
 from neoweb.recordings import storage
@@ -18,17 +20,15 @@ _CHECKSUM_SHARE = 0.03
 
 def prepare_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[], None]:
     """Does the work in `scratch`, and returns the function that stores it."""
-    recording, original = job.recording, Path(job.recording.original.path)
+    recording, original = job.recording, job.recording.on_disk(scratch, lambda: progress(0))
     checksum = _sha256(original, lambda done: progress(done * _CHECKSUM_SHARE))
     Recording.objects.filter(pk=recording.pk).update(sha256=checksum)
     prepare = _prepare_series if holds_series(original) else _prepare_video
-    return prepare(recording, scratch, lambda done: progress(_CHECKSUM_SHARE + done * (1 - _CHECKSUM_SHARE)))
+    return prepare(recording, original, scratch, lambda done: progress(_CHECKSUM_SHARE + done * (1 - _CHECKSUM_SHARE)))
 
 
-def _prepare_video(recording: Recording, scratch: Path, progress: Progress) -> Callable[[], None]:
-    facts = make_playback(
-        Path(recording.original.path), scratch / storage.PLAYBACK, scratch / storage.THUMBNAIL, progress
-    )
+def _prepare_video(recording: Recording, original: Path, scratch: Path, progress: Progress) -> Callable[[], None]:
+    facts = make_playback(original, scratch / storage.PLAYBACK, scratch / storage.THUMBNAIL, progress)
 
     def store() -> None:
         StoredFrames.objects.create(recording=recording, data=facts.frames.to_bytes())
@@ -39,17 +39,19 @@ def _prepare_video(recording: Recording, scratch: Path, progress: Progress) -> C
             facts={name: value for name, value in facts.as_json().items() if name != "warnings"},
             warnings=list(facts.warnings),
         )
-        if recording.patient.study.auto_motion and facts.codec != "images":
+        may_analyse = recording.patient.consents.allowing([Scope.ANALYSIS]).exists()
+        if recording.patient.study.auto_motion and may_analyse and facts.codec != "images":
+            recording.refresh_from_db()
             queue_job(recording, recording.uploaded_by, "motion", MotionParameters().model_dump(mode="json"))
 
     return store
 
 
-def _prepare_series(recording: Recording, scratch: Path, progress: Progress) -> Callable[[], None]:
+def _prepare_series(recording: Recording, original: Path, scratch: Path, progress: Progress) -> Callable[[], None]:
     """Lists the series and draws each. Every volume is read, so that damage shows now rather than in an analysis."""
     from analysis.perfusion.pictures import Painter
 
-    found, previews = find_series(Path(recording.original.path), scratch), []
+    found, previews = find_series(original, scratch), []
     for count, each in enumerate(found):
         progress(count / len(found))
         if each.header:
@@ -67,7 +69,7 @@ def _prepare_series(recording: Recording, scratch: Path, progress: Progress) -> 
 
 
 def _keep(recording: Recording, path: Path) -> str:
-    return storage.move_into_storage(path, storage.stored_name(recording.key, path.name))
+    return keep(path, storage.stored_name(recording.key, path.name))
 
 
 def _sha256(path: Path, progress: Progress) -> str:

@@ -1,13 +1,16 @@
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from analysis.errors import InputError
 from analysis.media.frame_table import FrameTable
 from analysis.signals.spans import merge
 from neoweb.door.guarded import Guarded
+from neoweb.files.keeping import on_disk
 from neoweb.studies.models import Patient
 
 
@@ -76,6 +79,15 @@ class Recording(Guarded):
 
     def excluded_spans(self) -> list[tuple[float, float]]:
         return merge((each.start_s, each.end_s) for each in self.intervals.all() if each.is_excluded)
+
+    def on_disk(self, scratch: Path, tick: Callable[[], None]) -> Path:
+        """The original, for a worker."""
+        try:
+            return on_disk(str(self.original.name), scratch, tick)
+        except FileNotFoundError:
+            raise InputError(
+                "The uploaded file is missing from storage. A site administrator can check it with `neoweb verify`."
+            ) from None
 
     def frame_table(self) -> FrameTable:
         return FrameTable.from_bytes(bytes(self.stored_frames.data))

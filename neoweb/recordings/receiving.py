@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import UUID
 
 from django.conf import settings
 from django.core.files.storage import default_storage
@@ -89,9 +90,14 @@ def abandon(upload: Upload) -> None:
     with _locked(upload):
         if upload.recording_id:
             raise TusError(409, "This upload is complete. Delete its recording instead.")
-        upload.part_path.unlink(missing_ok=True)
-        _lock_path(upload).unlink(missing_ok=True)
+        remove_part(upload.pk)
+        storage.delete_files(upload.pk)  # A crash may have come between moving the file and recording it.
         upload.delete()
+
+
+def remove_part(upload_id: UUID) -> None:
+    for ending in ("part", "lock"):
+        Path(settings.UPLOADS_ROOT, f"{upload_id}.{ending}").unlink(missing_ok=True)
 
 
 def _uploads_folder() -> Path:

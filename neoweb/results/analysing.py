@@ -8,6 +8,7 @@ from analysis.export.provenance import code_version
 from analysis.pipeline import Earlier, Figure, Parameters, Progress, Source
 from analysis.registry import get_pipeline
 from analysis.result import Episode, Result
+from neoweb.files.keeping import keep
 from neoweb.jobs.models import Job
 from neoweb.recordings import storage
 from neoweb.results.models import StoredResult
@@ -20,7 +21,7 @@ def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[
     parameters = pipeline.parameters.model_validate(job.parameters)
     earlier = load_result(job.revises.result) if job.revises else None
     sources = [
-        Source(Path(each.original.path), name, each.frame_table() if each.is_video else None, earlier)
+        Source(each.on_disk(scratch, lambda: progress(0)), name, each.frame_table() if each.is_video else None, earlier)
         for name, each in job.cameras() or [("", job.recording)]
     ]
     result = pipeline.run(sources, parameters, scratch, progress)
@@ -42,7 +43,7 @@ def store_result(job: Job, parameters: Parameters, result: Result, figures: list
         store_table(stored, table)
     for name, path in result.files.items():
         place = storage.stored_name(job.recording.key, f"result-{job.pk}-{name}")
-        stored.files.create(name=name, file=storage.move_into_storage(path, place))
+        stored.files.create(name=name, file=keep(path, place))
     for figure in figures:
         stored.figures.create(name=figure.name, title=figure.title, spec=figure.spec)
 

@@ -18,6 +18,15 @@ _FOLDERS = ("files", "uploads", "scratch", "logs")
 _RUN_PREFIX = "neoweb-run-"
 
 
+def is_in_use() -> bool:
+    """Whether a site, or a command that has started its database, holds the data folder."""
+    try:
+        with (environment.data_dir() / _LOCK_FILE).open() as file:
+            return not _try_lock(file.fileno())
+    except OSError:
+        return False
+
+
 @contextmanager
 def claim_data_folder() -> Iterator[Path]:
     """Prepares the data folder, and keeps any other site out of it until the block ends."""

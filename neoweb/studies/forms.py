@@ -7,11 +7,13 @@ from django.utils import timezone
 from django.utils.formats import date_format
 
 from neoweb.accounts.models import User
-from neoweb.door.guarded import Role
+from neoweb.door.guarded import Role, Scope
+from neoweb.files.removing import remove_after_commit
 from neoweb.pages.forms import DateField, short_textarea
 from neoweb.pages.templatetags.display import weeks
+from neoweb.studies.documents import DocumentField, keep_document
 from neoweb.studies.gestation import parse_gestation
-from neoweb.studies.models import Consent, Membership, Patient, Study
+from neoweb.studies.models import Consent, FormVersion, Membership, Patient, Study
 
 LAST_ADMINISTRATOR = "A study needs an administrator. Make someone else one first."
 
@@ -33,10 +35,44 @@ class GestationField(forms.Field):
 
 
 class StudyForm(forms.ModelForm[Study]):
+    retain_until = DateField(
+        required=False, help_text="Administrators are reminded from 30 days before. Nothing is erased by itself."
+    )
+
     class Meta:
         model = Study
-        fields = ["name", "description", "auto_motion"]
+        fields = ["name", "description", "ethics_reference", "retain_until", "auto_motion", "is_closed"]
         widgets = {"description": short_textarea()}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            del self.fields["is_closed"]
+
+
+class FormVersionForm(forms.ModelForm[FormVersion]):
+    file = DocumentField(label="The form as a file", help_text="The blank form, as a PDF or a picture.")
+
+    class Meta:
+        model = FormVersion
+        fields = ["version", "text"]
+        labels = {"text": "Wording"}
+        help_texts = {"version": "As printed on the form, such as 2.1."}
+
+    def clean_version(self) -> str:
+        version: str = self.cleaned_data["version"]
+        if self.instance.study.form_versions.filter(version__iexact=version).exists():
+            raise forms.ValidationError("This version exists, and cannot be changed. Give the new one another name.")
+        return version
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data["text"] or self.cleaned_data["file"]):
+            raise forms.ValidationError("Give the wording, the file, or both.")
+
+    def save(self, commit: bool = True) -> FormVersion:
+        if file := self.cleaned_data["file"]:
+            self.instance.document = keep_document(file)
+        return super().save(commit)
 
 
 class NewMemberForm(forms.ModelForm[Membership]):
@@ -70,7 +106,7 @@ class PatientForm(forms.ModelForm[Patient]):
 
     class Meta:
         model = Patient
-        fields = ["code", "birth_date", "gestation_days", "notes"]
+        fields = ["code", "birth_date", "gestation_days", "group", "notes"]
         labels = {"code": "Study code"}
         help_texts = {"code": "The code that the study gave this infant. Never a name or a hospital number."}
         widgets = {"notes": short_textarea()}
@@ -93,12 +129,46 @@ class ConsentForm(forms.ModelForm[Consent]):
     signed_on = DateField(validators=[not_in_future])
     expires_on = DateField(required=False, label="Valid until", help_text="Leave empty if the consent has no end.")
 
+    scopes = forms.MultipleChoiceField(
+        label="The guardian agrees to",
+        choices=Scope.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Sharing is whatever leaves NeoWeb as a file: every download, export and bundle.",
+    )
+    # Tells "none ticked" from a client that knows nothing of scopes.
+    itemised = forms.BooleanField(required=False, initial=True, widget=forms.HiddenInput)
+    scan = DocumentField(label="Signed form", help_text="A PDF or a picture. Only administrators can open it.")
+
+    field_order = ["form_version", "given_by", "signed_on", "expires_on", "scopes", "scan"]
+
     class Meta:
         model = Consent
-        fields = ["given_by", "signed_on", "expires_on", "reference"]
-        help_texts = {"reference": "The version of the form, or where the signed copy is filed."}
+        fields = ["form_version", "given_by", "signed_on", "expires_on", "scopes", "reference"]
+        labels = {"form_version": "Version of the form"}
+        help_texts = {"reference": "Where the paper copy is filed."}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["form_version"]
+        field.queryset = self.instance.patient.study.form_versions.all()
+        if not field.queryset.exists():
+            field.widget = forms.HiddenInput()
+        else:
+            field.required = self.instance.pk is None or self.instance.form_version_id is not None
+
+    def save(self, commit: bool = True) -> Consent:
+        if file := self.cleaned_data["scan"]:
+            remove_after_commit(self.instance.scan.name or "")
+            self.instance.scan = keep_document(file)
+        return super().save(commit)
 
     def clean(self) -> None:
+        if self.cleaned_data.get("scopes") == []:
+            if self.cleaned_data["itemised"]:
+                self.add_error("scopes", "Tick what the guardian agreed to. If that is nothing, there is no consent.")
+            else:
+                self.cleaned_data["scopes"] = self.instance.scopes
         signed, expires = self.cleaned_data.get("signed_on"), self.cleaned_data.get("expires_on")
         if signed and expires and expires < signed:
             self.add_error("expires_on", "This is before the day of signing.")
@@ -107,3 +177,15 @@ class ConsentForm(forms.ModelForm[Consent]):
             self.add_error(
                 "signed_on", f"Consent was withdrawn on {date_format(day)}. Only a form signed since counts."
             )
+
+
+class ErasureForm(forms.Form):
+    code = forms.CharField(label="Type the patient's code to confirm", widget=forms.TextInput({"autocomplete": "off"}))
+
+    def __init__(self, data: Any, patient: Patient) -> None:
+        super().__init__(data)
+        self._code = patient.code
+
+    def clean_code(self) -> None:
+        if self.cleaned_data["code"].casefold() != self._code.casefold():
+            raise forms.ValidationError("This is not the patient's code. Nothing was erased.")

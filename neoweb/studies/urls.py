@@ -1,6 +1,6 @@
 from django.urls import path
 
-from neoweb.studies.views import consent, members, patients, studies
+from neoweb.studies.views import consent, form_versions, members, patients, studies
 
 urlpatterns = [
     path("studies/", studies.study_list, name="study-list"),
@@ -18,4 +18,10 @@ urlpatterns = [
     path("patients/<int:patient_id>/consent/new/", consent.consent_create, name="consent-create"),
     path("patients/<int:patient_id>/consent/withdraw/", consent.consent_withdraw, name="consent-withdraw"),
     path("consent/<int:consent_id>/edit/", consent.consent_edit, name="consent-edit"),
+    path("consent/<int:consent_id>/scan", consent.consent_scan, name="consent-scan"),
+    path("patients/<int:patient_id>/erase/", patients.patient_erase, name="patient-erase"),
+    path("studies/<int:study_id>/forms/", form_versions.form_version_list, name="form-versions"),
+    path("studies/<int:study_id>/forms/new/", form_versions.form_version_create, name="form-version-create"),
+    path("forms/<int:form_id>/", form_versions.form_version_detail, name="form-version"),
+    path("forms/<int:form_id>/document", form_versions.form_version_document, name="form-version-document"),
 ]

@@ -32,3 +32,28 @@ document.addEventListener("htmx:afterOnLoad", ({ detail: { xhr } }) => {
   document.getElementById("offline").hidden = xhr.status < 500;
   if (xhr.status === 403 || xhr.status === 404) location.reload(); // Access has ended, and the page will say why.
 });
+
+// A page left open on a ward must not go on showing a patient once its sign-in has ended.
+const ASK_EVERY_MS = 60_000;
+let wasActive = false;
+for (const type of ["pointerdown", "pointermove", "keydown", "wheel"]) addEventListener(type, () => (wasActive = true), { passive: true });
+setInterval(async () => {
+  if (!document.body.dataset.stillHere) return;
+  const isWatching = !document.hidden && [...document.querySelectorAll("video")].some(({ paused }) => !paused);
+  const headers = { "HX-Request": "true", ...(wasActive || isWatching ? { "NeoWeb-Active": "true" } : {}) };
+  wasActive = false;
+  const response = await fetch(document.body.dataset.stillHere, { headers }).catch(() => null);
+  if (response?.status !== 401) return;
+  document.querySelector("main").hidden = true; // Unsaved work can hold up the reload.
+  location.assign(location.href.split("#")[0]);
+}, ASK_EVERY_MS);
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.hidden = !navigator.clipboard;
+  button.onclick = () => navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent).then(() => (button.textContent = "Copied"));
+}
+
+for (const form of document.querySelectorAll("form[data-follows]")) form.onchange = () => form.requestSubmit();
+for (const all of document.querySelectorAll("[data-tick-all]")) {
+  all.onchange = () => all.closest("table").querySelectorAll("tbody [type=checkbox]").forEach((box) => (box.checked = all.checked));
+}

@@ -22,12 +22,16 @@ def save(page, **fields):
     page.get_by_role("button", name="Save").click()
 
 
-def set_up_study(page):
+def set_up_study(page, invited):
     """As the first administrator of an empty site. Returns the new researcher's password."""
     follow(page, "Users")
     follow(page, "New user")
-    save(page, username="ward-researcher")
-    password = page.locator("#new-password").inner_text()
+    page.get_by_label("Username").fill("ward-researcher")
+    page.get_by_role("button", name="Invite").click()
+    invited.goto(page.locator("#new-link").inner_text())
+    for name in ("new_password1", "new_password2"):
+        invited.locator(f"[name={name}]").fill(password := "incubator by the window")
+    invited.get_by_role("button", name="Set password").click()
     follow(page, "Studies")
     follow(page, "New study")
     save(page, name="Movement in the first weeks")
@@ -40,6 +44,8 @@ def set_up_study(page):
     expect(page.locator("#uploader")).to_have_count(0)
     follow(page, "Record consent")
     page.get_by_label("Given by").select_option("mother")
+    for box in page.locator("[name=scopes]").all():
+        box.check()
     save(page, signed_on="2025-03-02")
     return password
 
@@ -47,7 +53,7 @@ def set_up_study(page):
 def test_a_researcher_goes_from_sign_in_to_plot(site, new_page, tmp_path):
     admin, page = new_page(), new_page()
     sign_in(admin, site, "admin", site.passwords["admin"])
-    sign_in(page, site, "ward-researcher", set_up_study(admin))
+    sign_in(page, site, "ward-researcher", set_up_study(admin, page))
     follow(page, "Patients")
     follow(page, "MFW-001")
     page.get_by_label("Date of recording").fill("2025-03-11")

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 from django.test import Client
 from django.urls import reverse
 
+from analysis.registry import get_pipeline
 from analysis.synthetic.infant import InfantScene
-from neoweb.accounts.models import User
+from neoweb.accounts.models import Token, User
 from neoweb.jobs.execution import execute
 from neoweb.jobs.queue import queue_job
 from neoweb.recordings.models import Recording
@@ -47,6 +48,11 @@ class Cast:
         client.force_login(self.users[name])
         return client
 
+    def api(self, name):
+        secret = (token := Token(user=self.users[name], name="Test")).new_secret()
+        token.save()
+        return Client(headers={"Authorization": f"Bearer {secret}"})
+
     def enrol(self, code, study=None):
         patient = (study or self.study).patients.create(code=code, birth_date=date(2025, 3, 1), gestation_days=228)
         patient.consents.create(given_by="mother", signed_on=date(2025, 3, 2), recorded_by=self.users["administrator"])
@@ -68,6 +74,11 @@ class Cast:
 
     def queue(self, recording, **parameters):
         return queue_job(recording, self.users["researcher"], "track", {"sites": SITES, **parameters})
+
+    def analyse(self, recording, kind, **parameters):
+        checked = get_pipeline(kind).parameters.model_validate(parameters).model_dump(mode="json")
+        execute((job := queue_job(recording, self.users["researcher"], kind, checked)).pk)
+        return job.result
 
     def track(self, recording, **parameters):
         job = self.queue(recording, **parameters)

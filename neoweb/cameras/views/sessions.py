@@ -68,7 +68,7 @@ def track_markers(request: HttpRequest, session_id: int) -> HttpResponse:
     if form.is_valid():
         return redirect(start_job(request, recording, "markers", form.parameters.model_dump(mode="json"), inputs))
     context = {"session": session, "recording": recording, "cameras": cameras, "pipeline": pipeline, "form": form}
-    return render(request, "jobs/new_markers.html", context)
+    return render(request, f"jobs/new_{'markers' if session.allows['viewing'] else 'unseen'}.html", context)
 
 
 def _session_form(request: HttpRequest, session: Session) -> HttpResponse:

@@ -52,10 +52,10 @@ def icon(name: str) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, route: str, label: str) -> str:
-    """A link of the top bar, marked on every page under its address."""
-    url, path = reverse(route), context["request"].path
-    current = path == url if url == "/" else path.startswith(url)
+def nav_link(context: template.Context, route: str, label: str, *arguments: int) -> str:
+    """A link of the top bar, marked on every page under its address; or with `arguments` a tab, marked on its own."""
+    url, path = reverse(route, args=arguments), context["request"].path
+    current = path == url if url == "/" or arguments else path.startswith(url)
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if current else "false", label)
 
 

@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 
 from neoweb.door.actions import Action
-from neoweb.door.gate import admit
+from neoweb.door.gate import admit, guard_download
 from neoweb.pages.files import send_file
 from neoweb.recordings import storage
 from neoweb.recordings.models import Recording, RecordingKind
@@ -16,8 +16,9 @@ from neoweb.recordings.models import Recording, RecordingKind
 
 @require_safe
 def playback(request: HttpRequest, recording_id: int) -> HttpResponseBase:
-    return send_file(
-        request, _ready(request, Action.PLAY_RECORDING, recording_id, RecordingKind.VIDEO).playback, "video/mp4"
+    recording = _ready(request, Action.PLAY_RECORDING, recording_id, RecordingKind.VIDEO)
+    return guard_download(
+        send_file(request, recording.playback, "video/mp4"), request, Action.PLAY_RECORDING, recording
     )
 
 
@@ -37,7 +38,8 @@ def series_preview(request: HttpRequest, recording_id: int, series: int) -> Http
 @require_safe
 def original(request: HttpRequest, recording_id: int) -> HttpResponseBase:
     recording = admit(request, Action.DOWNLOAD_ORIGINAL, Recording, recording_id)
-    return send_file(request, recording.original, "application/octet-stream", download_as=recording.filename)
+    response = send_file(request, recording.original, "application/octet-stream", download_as=recording.filename)
+    return guard_download(response, request, Action.DOWNLOAD_ORIGINAL, recording)
 
 
 @require_safe

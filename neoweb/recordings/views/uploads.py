@@ -61,13 +61,17 @@ def upload_create(request: HttpRequest, patient_id: int) -> HttpResponse:
         )
     _check_version(request)
     size = tus.parse_count("Upload-Length", request.headers.get("Upload-Length"))
+    upload = begin_upload(request, patient, size, tus.parse_metadata(request.headers.get("Upload-Metadata", "")))
+    return HttpResponse(status=201, headers={"Location": upload.get_absolute_url()})
+
+
+def begin_upload(request: HttpRequest, patient: Patient, size: int, metadata: dict[str, str]) -> Upload:
     receiving.check_size(size)
-    metadata = tus.parse_metadata(request.headers.get("Upload-Metadata", ""))
     try:
         recorded_on = recording_date_field(patient).clean(metadata.get("recorded_on"))
     except ValidationError as error:
         raise TusError(400, f"Date of recording: {error.messages[0]}") from None
-    upload = Upload.objects.create(
+    return Upload.objects.create(
         patient=patient,
         user=user_of(request),
         size=size,
@@ -75,15 +79,19 @@ def upload_create(request: HttpRequest, patient_id: int) -> HttpResponse:
         modified="".join(filter(str.isdigit, metadata.get("modified", "")))[:40],
         recorded_on=recorded_on,
     )
-    return HttpResponse(status=201, headers={"Location": upload.get_absolute_url()})
+
+
+def own_upload(request: HttpRequest, upload_id: UUID) -> Upload:
+    upload = admit(request, Action.UPLOAD, Upload, upload_id)
+    if upload.user != request.user:
+        raise PermissionDenied("Only the person who began an upload can go on with it.")
+    return upload
 
 
 @require_http_methods(["HEAD", "PATCH", "DELETE"])
 @_tus_view
 def upload_detail(request: HttpRequest, upload_id: UUID) -> HttpResponse:
-    upload = admit(request, Action.UPLOAD, Upload, upload_id)
-    if upload.user != request.user:
-        raise PermissionDenied("Only the person who began an upload can go on with it.")
+    upload = own_upload(request, upload_id)
     _check_version(request)
     if request.method == "DELETE":
         receiving.abandon(upload)

@@ -11,13 +11,14 @@ from analysis.export.report import render_report
 from analysis.export.tables import csv_chunks
 from analysis.pipeline import Figure
 from neoweb.door.actions import Action
-from neoweb.door.gate import admit
+from neoweb.door.gate import admit, guard_download
 from neoweb.pages.files import as_download, send_file
 from neoweb.results.describing import facts_of, provenance_of
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import table_pieces
 
 _NUMBERS_ONLY = (".c3d", ".toml")
+_NEVER_SHOWN = (".nii.gz", ".npz")
 
 
 @require_safe
@@ -50,12 +51,17 @@ def report(request: HttpRequest, result_id: int) -> HttpResponse:
 @require_safe
 def result_file(request: HttpRequest, result_id: int, name: str) -> HttpResponseBase:
     """For the page to show or, with `?download`, to save."""
-    saving = "download" in request.GET
+    return send_result_file(request, result_id, name, saving="download" in request.GET or name.endswith(_NEVER_SHOWN))
+
+
+def send_result_file(request: HttpRequest, result_id: int, name: str, *, saving: bool) -> HttpResponseBase:
     action = Action.DOWNLOAD_PICTURES if saving else Action.PLAY_RESULT
-    result = admit(request, Action.DOWNLOAD_RESULT if name.endswith(_NUMBERS_ONLY) else action, StoredResult, result_id)
+    action = Action.DOWNLOAD_RESULT if name.endswith(_NUMBERS_ONLY) else action
+    result = admit(request, action, StoredResult, result_id)
     stored, kind = get_object_or_404(result.files, name=name.replace("\0", "")), mimetypes.guess_type(name)
     content_type = kind[0] if kind[0] and not kind[1] else "application/octet-stream"
-    return send_file(request, stored.file, content_type, download_as=_filename(result, name) if saving else "")
+    response = send_file(request, stored.file, content_type, download_as=_filename(result, name) if saving else "")
+    return guard_download(response, request, action, result)
 
 
 def _filename(result: StoredResult, ending: str) -> str:

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from analysis.export import positions
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import JobStatus
@@ -42,10 +43,11 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "files": list(result.files.values_list("name", flat=True)),
         "cameras": list(job.inputs.select_related("recording")),
         "marked": intervals_of(recording),
+        "has_positions": job.kind in positions.KINDS,
         "features": feature_table(result),
         "episodes": episodes_for_page(result) if "episode_counts" in result.summary else None,
     }
-    return render(request, f"results/{job.kind}.html", context)
+    return render(request, f"results/{job.kind if result.allows['viewing'] else 'unseen'}.html", context)
 
 
 def _for_scripts(result: StoredResult) -> dict[str, Any]:

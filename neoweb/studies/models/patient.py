@@ -1,4 +1,5 @@
-from datetime import date
+import hmac
+from datetime import date, timedelta
 
 from django.db import models
 from django.db.models.functions import Lower
@@ -19,6 +20,9 @@ class Patient(Guarded):
     code = models.CharField(max_length=40)
     birth_date = models.DateField()
     gestation_days = models.PositiveSmallIntegerField()
+    group = models.CharField(
+        max_length=60, blank=True, help_text="Such as preterm or control. Cohorts are split by it."
+    )
     notes = models.TextField(blank=True, max_length=5000)
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -31,6 +35,20 @@ class Patient(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("patient", args=[self.pk])
+
+    @property
+    def shared_label(self) -> str:
+        """The code in bundles. It tells nothing of the study's own, and is the same in every bundle."""
+        return self._sharing_digest()[:5].hex()
+
+    def shifted(self, day: date) -> date:
+        """Moved back by this patient's own amount, which keeps ages. BIDS marks shifted dates by years up to 1925."""
+        return (
+            date(1900, 1, 1) + timedelta(int.from_bytes(self._sharing_digest()[5:9]) % 1800) + (day - self.birth_date)
+        )
+
+    def _sharing_digest(self) -> bytes:
+        return hmac.digest(self.study.sharing_key.bytes, str(self.pk).encode(), "sha256")
 
     def postmenstrual_days(self, on: date) -> int:
         return self.gestation_days + (on - self.birth_date).days

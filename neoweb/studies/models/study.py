@@ -1,3 +1,5 @@
+import uuid
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -10,6 +12,15 @@ class Study(Guarded):
 
     name = models.CharField(max_length=200)
     description = models.TextField(blank=True, max_length=5000)
+    ethics_reference = models.CharField(max_length=200, blank=True, help_text="The board and its approval number.")
+    retain_until = models.DateField(null=True, blank=True)
+    is_closed = models.BooleanField(
+        "Closed",
+        default=False,
+        help_text="It can then be read and exported but not changed. Consent can still be withdrawn, and data erased.",
+    )
+    # Gives each patient the code and the shift of dates that shared bundles use.
+    sharing_key = models.UUIDField(default=uuid.uuid4, editable=False)
     auto_motion = models.BooleanField(
         "Run whole-frame motion on every upload",
         default=False,

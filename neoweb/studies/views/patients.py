@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -10,9 +11,13 @@ from neoweb.pages.lists import list_page
 from neoweb.recordings.models import Recording
 from neoweb.recordings.views.recordings import listed_recordings
 from neoweb.recordings.views.uploads import uploader_context
+from neoweb.studies.ending import erase, holdings
 from neoweb.studies.filters import filter_by_study
-from neoweb.studies.forms import PatientForm
+from neoweb.studies.forms import ErasureForm, PatientForm
 from neoweb.studies.models import Patient, Study
+from neoweb.studies.standing import TITLES, standings
+
+SEARCHED = ["code", "group", "notes"]
 
 
 def for_table(patients: QuerySet[Patient]) -> QuerySet[Patient]:
@@ -26,7 +31,9 @@ def patient_list(request: HttpRequest) -> HttpResponse:
     patients, context = filter_by_study(request, admit_all(request, Action.LIST_PATIENTS, Patient))
     if request.GET.get("consent") == "lacking":
         patients = patients.filter(Q(consented=False))
-    return list_page(request, "studies/patient_list.html", for_table(patients), ["code", "notes"], **context)
+    patients = patients.filter(standings().get(request.GET.get("consent", ""), Q()))
+    context["standings"] = TITLES.items()
+    return list_page(request, "studies/patient_list.html", for_table(patients), SEARCHED, **context)
 
 
 @require_safe
@@ -52,3 +59,13 @@ def patient_edit(request: HttpRequest, patient_id: int) -> HttpResponse:
     if save_form(request, Action.EDIT_PATIENT, form):
         return redirect(patient)
     return render(request, "studies/patient_form.html", {"form": form, "study": patient.study, "patient": patient})
+
+
+def patient_erase(request: HttpRequest, patient_id: int) -> HttpResponse:
+    patient = admit(request, Action.ERASE_PATIENT, Patient, patient_id)
+    form = ErasureForm(posted(request), patient)
+    if form.is_valid():
+        erase(request, patient)
+        messages.success(request, "The patient is erased, with every recording and result.")
+        return redirect(patient.study)
+    return render(request, "studies/patient_erase.html", {"form": form, "patient": patient, "held": holdings(patient)})

@@ -12,7 +12,7 @@ from neoweb.pages.forms import posted, save_form
 from neoweb.pages.lists import list_page
 from neoweb.studies.forms import StudyForm
 from neoweb.studies.models import Patient, Study
-from neoweb.studies.views.patients import for_table
+from neoweb.studies.views.patients import SEARCHED, for_table
 
 
 @require_safe
@@ -26,7 +26,7 @@ def study_detail(request: HttpRequest, study_id: int) -> HttpResponse:
     study = admit(request, Action.VIEW_STUDY, Study, study_id)
     patients = for_table(admit_all(request, Action.LIST_PATIENTS, Patient).filter(study=study))
     members = study.memberships.select_related("user")
-    return list_page(request, "studies/study.html", patients, ["code", "notes"], study=study, members=members)
+    return list_page(request, "studies/study.html", patients, SEARCHED, study=study, members=members)
 
 
 def study_create(request: HttpRequest) -> HttpResponse:

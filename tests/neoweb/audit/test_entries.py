@@ -1,8 +1,14 @@
+import csv
+
+import pytest
+from django.db import IntegrityError, connection, transaction
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from neoweb.accounts.models import User
 from neoweb.audit.models import Entry
+from tests.support.cast import body
 
 
 def test_an_entry_says_who_did_what_to_which_record(cast, result):
@@ -41,3 +47,31 @@ def test_a_study_s_log_holds_only_its_own_entries(cast):
     cast.client("outsider").get(cast.patient.get_absolute_url())
     page = cast.client("administrator").get(reverse("study-audit", args=[cast.study.pk]), {"q": "outsider"})
     assert [(entry.action, entry.detail) for entry in page.context["page"]] == [("View patient", "not a member")]
+
+
+@pytest.mark.parametrize(
+    "statement", ["UPDATE audit_entry SET detail = ''", "DELETE FROM audit_entry", "TRUNCATE audit_entry"]
+)
+def test_the_database_refuses_to_change_the_log(cast, statement):
+    cast.client("viewer").get("/")
+    with pytest.raises(IntegrityError, match="cannot be changed"), transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute(statement)
+    assert Entry.objects.exists()
+
+
+def test_the_log_is_filtered_and_exported(cast, result):
+    cast.users["viewer"].username = "=viewer"
+    cast.users["viewer"].save()
+    for route in ("result-report", "result", "parameter-set-create"):
+        cast.client("viewer").get(reverse(route, args=[result.pk]))
+
+    def exported(**query):
+        file = cast.client("administrator").get(reverse("study-audit-csv", args=[cast.study.pk]), query)
+        return [(row["username"], row["action"]) for row in csv.DictReader(body(file).decode().splitlines())]
+
+    assert exported(kind="Downloads", q="viewer") == [("'=viewer", "Download result")]
+    assert exported(kind="Refusals", since=timezone.localdate(), until=timezone.localdate()) == [
+        ("'=viewer", "Start a job")
+    ]
+    assert exported(until="2020-01-01") == []
+    assert ("administrator", "Export the audit log") in exported(kind="Downloads")

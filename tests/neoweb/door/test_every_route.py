@@ -1,135 +1,168 @@
 """Walks the URL table. A new route fails here until it is given its place below, and then must keep to it."""
 
-from datetime import date
+import json
+import re
+from datetime import date, timedelta
+from functools import cache, partial
+from itertools import product
 
 import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
+from django.db.models import Max
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from analysis.synthetic.cameras import cot_rig
+from neoweb.api.root import PerToken, api
 from neoweb.audit.models import Entry
+from neoweb.door.guarded import Scope
 from neoweb.recordings.storage import preview_role, stored_name
-from tests.support.cast import TUS, begin_upload, body
+from neoweb.studies.models import Study
+from tests.support.cast import TUS, body
 
-PUBLIC = {"sign-in", "sign-out", "healthz"}
-ANY_USER = {"home", "change-password", "study-list", "patient-list", "consent-list", "recording-list", "job-list"}
-SITE_ADMIN = {"user-list", "user-create", "user-edit", "user-reset-password", "study-create", "site-audit"}
-# Route: the least role, and whether it needs consent.
-IN_STUDY = {
-    "study": ("viewer", False),
-    "study-edit": ("administrator", False),
-    "study-audit": ("administrator", False),
-    "members": ("administrator", False),
-    "member-role": ("administrator", False),
-    "member-remove": ("administrator", False),
-    "patient": ("viewer", False),
-    "patient-create": ("researcher", False),
-    "patient-edit": ("researcher", False),
-    "consent-create": ("administrator", False),
-    "consent-edit": ("administrator", False),
-    "consent-withdraw": ("administrator", False),
-    "upload-create": ("researcher", True),
-    "upload": ("researcher", True),
-    "recording": ("viewer", True),
-    "recording-edit": ("researcher", True),
-    "recording-delete": ("administrator", True),
-    "recording-playback": ("viewer", True),
-    "recording-thumbnail": ("viewer", True),
-    "recording-frames": ("viewer", True),
-    "recording-original": ("administrator", True),
-    "calibration-list": ("viewer", False),
-    "calibration": ("viewer", False),
-    "calibration-file": ("viewer", False),
-    "printable-board": ("viewer", False),
-    "calibration-import": ("researcher", False),
-    "calibration-delete": ("researcher", False),
-    "calibrate": ("researcher", True),
-    "session": ("viewer", True),
-    "session-create": ("researcher", True),
-    "session-edit": ("researcher", True),
-    "session-delete": ("researcher", True),
-    "session-markers": ("researcher", True),
-    "job-create": ("researcher", True),
-    "job": ("viewer", True),
-    "job-progress": ("viewer", True),
-    "job-cancel": ("researcher", True),
-    "job-again": ("researcher", True),
-    "result": ("viewer", True),
-    "result-report": ("viewer", True),
-    "result-csv": ("viewer", True),
-    "result-detail": ("viewer", True),
-    "result-rows": ("viewer", True),
-    "result-frequencies": ("viewer", True),
-    "result-file": ("viewer", True),
-    "result-again": ("researcher", True),
-    "result-tsv": ("viewer", True),
-    "series-preview": ("viewer", True),
-    "result-revise": ("researcher", True),
-    "interval-create": ("researcher", True),
-    "interval-delete": ("researcher", True),
-    "episode-review": ("researcher", True),
-    "episodes-csv": ("viewer", True),
-    "result-track-sites": ("researcher", True),
-    "intervals-csv": ("viewer", True),
+ANY, ANALYSE, VIEW = frozenset(), frozenset({"analysis"}), frozenset({"viewing"})
+DATA, VIDEO = ANALYSE | {"sharing_data"}, VIEW | {"sharing_video"}
+READS, CHANGES = False, True
+
+PUBLIC = {"sign-in", "sign-out", "healthz", "welcome", "api-reference", "api:openapi-json", "api:api-root"}
+# These need a sign-in, and touch no record but the user's own.
+OWN = {"sign-in-code", "still-here", "api:list_pipelines"}
+ANY_USER = {
+    *("home", "change-password", "profile", "authenticator", "token-revoke"),
+    *("study-list", "patient-list", "consent-list", "recording-list", "job-list"),
+    *("api:list_studies", "api:list_patients", "api:list_consents", "api:list_recordings", "api:list_jobs"),
 }
-OPEN_TO_SITE_ADMIN = {"study", "study-edit", "study-audit", "members", "member-role", "member-remove"}
+SITE_ADMIN = {
+    *("user-list", "user-create", "user-edit", "user-reset-password", "user-unlock", "user-remove-authenticator"),
+    *("study-create", "site-audit", "site-audit-csv", "site-settings", "api:create_study"),
+}
+# The least role; the scopes that a valid consent must cover, or None if none is needed; whether it changes the study.
+RULES = {
+    ("viewer", None, READS): "study patient calibration-list calibration calibration-file printable-board "
+    "form-versions form-version form-version-document cohort cohort-figures cohort-csv cohort-xlsx cohort-dictionary "
+    "api:get_study api:list_consent_forms api:get_cohort api:get_patient",
+    ("researcher", None, CHANGES): "patient-create patient-edit patient-import calibration-import calibration-delete "
+    "batch batch-cancel parameter-set-delete api:enrol_patient api:change_patient",
+    ("administrator", None, READS): "study-edit study-audit study-audit-csv members member-role member-remove "
+    "consent-withdraw consent-scan patient-erase bundle bundle-file api:withdraw_consent",
+    ("administrator", None, CHANGES): "consent-create consent-edit form-version-create api:record_consent "
+    "api:store_signed_form",
+    ("viewer", ANY, READS): "recording session job job-progress api:get_recording api:get_job",
+    ("researcher", ANY, READS): "job-cancel api:cancel_job",
+    ("researcher", ANY, CHANGES): "upload-create upload recording-edit session-create session-edit session-delete "
+    "interval-create interval-delete api:begin_an_upload api:get_upload api:send_bytes api:abandon_upload",
+    ("administrator", ANY, CHANGES): "recording-delete",
+    ("viewer", VIEW, READS): "recording-playback recording-thumbnail recording-frames series-preview",
+    ("administrator", VIDEO, READS): "recording-original",
+    ("viewer", ANALYSE, READS): "result result-detail result-rows result-frequencies",
+    ("researcher", ANALYSE, CHANGES): "job-create job-again calibrate session-markers result-again "
+    "result-revise result-track-sites episode-review parameter-set-create api:start_a_job",
+    ("viewer", ANALYSE | VIEW, READS): "result-file",
+    ("researcher", ANALYSE | VIDEO, READS): "api:get_file",
+    ("viewer", DATA, READS): "result-report result-csv result-tsv result-deeplabcut result-edf "
+    "episodes-csv intervals-csv api:get_result api:get_table",
+}
+IN_STUDY = {name: rule for rule, names in RULES.items() for name in names.split()}
+OPEN_TO_SITE_ADMIN = {
+    *("study", "study-edit", "study-audit", "study-audit-csv", "members", "member-role", "member-remove"),
+    "api:get_study",
+}
 ROLES = ["viewer", "researcher", "administrator"]
+# The API checks the shape of a body before the door, so each of these gets one that passes.
+BODIES = {
+    "api:create_study": {"name": "New"},
+    "api:enrol_patient": {"code": "NEW", "birth_date": "2025-03-01", "gestation": "32+4"},
+    "api:change_patient": {"group": "preterm"},
+    "api:record_consent": {"given_by": "mother", "signed_on": "2025-03-02", "scopes": ["analysis"]},
+    "api:begin_an_upload": {"filename": "a.mp4", "size": 10},
+    "api:start_a_job": {"kind": "motion"},
+}
 
 
-def routes(patterns=None):
+def routes(patterns=None, namespace=""):
+    """Each route's name and pattern."""
     for entry in get_resolver().url_patterns if patterns is None else patterns:
-        yield from routes(entry.url_patterns) if isinstance(entry, URLResolver) else [entry]
+        if isinstance(entry, URLResolver):
+            yield from routes(entry.url_patterns, f"{entry.namespace}:" if entry.namespace else namespace)
+        else:
+            yield namespace + entry.name, entry.pattern
+
+
+@cache
+def api_methods():
+    paths = api.get_openapi_schema()["paths"].values()
+    return {route["summary"].lower().replace(" ", "_"): method for path in paths for method, route in path.items()}
 
 
 @pytest.fixture
 def visit(cast, result):
     """Tries a route by each method that it takes, undoing each try. Gives (status, audit outcomes, body) for each."""
-    upload = begin_upload(cast.client("researcher"), cast.patient, 10)["Location"].split("/")[-2]
-    calibration = cast.calibration(cot_rig())
+    recording, administrator = result.job.recording, cast.users["administrator"]
+    calibration, picture = cast.calibration(cot_rig()), recording.thumbnail.name
+    cast.patient.consents.update(scan=picture)
     values = {
         "calibration_id": calibration.pk,
         "session_id": cast.patient.sessions.create(name="Session", calibration=calibration).pk,
         "study_id": cast.study.pk,
+        "form_id": cast.study.form_versions.create(version="1", document=picture, created_by=administrator).pk,
+        "batch_id": cast.study.batches.create(name="Batch", started_by=administrator).pk,
+        "set_id": cast.study.parameter_sets.create(name="Set", kind="motion").pk,
         "membership_id": cast.study.memberships.get(role="viewer").pk,
         "user_id": cast.users["viewer"].pk,
         "patient_id": cast.patient.pk,
         "consent_id": cast.consent.pk,
-        "upload_id": upload,
-        "recording_id": result.job.recording_id,
+        "recording_id": recording.pk,
         "job_id": result.pk,
         "result_id": result.pk,
-        "interval_id": result.job.recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
-        "name": result.files.create(name="picture.jpg", file=result.job.recording.thumbnail.name).name,
+        "interval_id": recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
+        "name": result.files.create(name="picture.jpg", file=picture).name,
         "series": 1,
         "kind": "track",
         "table": "tracks",
     }
-    default_storage.save(stored_name(result.job.recording.key, preview_role(1)), ContentFile(b"picture"))
-    patterns = {route.name: route.pattern for route in routes()}
+    default_storage.save(stored_name(recording.key, preview_role(1)), ContentFile(b"picture"))
+    patterns = dict(routes())
 
-    def attempt(client, method, url):
+    @cache
+    def person(who):
+        """Their clients for the pages and the API, and the records that are their own."""
+        user = cast.users[who or "viewer"]
+        upload = cast.patient.uploads.create(user=user, filename="a.mp4", size=10)
+        clients = (cast.client(who), cast.api(who)) if who else (Client(), Client())
+        return *clients, {"upload_id": upload.pk, "token_id": user.tokens.create(digest=str(who)).pk}
+
+    def attempt(send):
         with transaction.atomic():
-            Entry.objects.all().delete()
-            response = client.generic(method, url, headers=TUS, query_params={"start": 0, "end": 1, "columns": "x"})
-            found = response.status_code, set(Entry.objects.values_list("outcome", flat=True)), body(response)
+            last = Entry.objects.aggregate(last=Max("pk"))["last"] or 0
+            response = send()
+            content, entries = body(response), Entry.objects.filter(pk__gt=last)
+            found = response.status_code, set(entries.values_list("outcome", flat=True)), content
             transaction.set_rollback(True)
         return found
 
     def visit(who, name):
-        client = cast.client(who) if who else Client()
-        url = reverse(name, kwargs={key: values[key] for key in patterns[name].converters})
-        tries = [
-            attempt(client, method, url) for method in (("HEAD", "PATCH") if name == "upload" else ("GET", "POST"))
-        ]
+        client, script, own = person(who)
+        url = reverse(name, kwargs={key: (values | own)[key] for key in patterns[name].converters})
+        if name == "api:store_signed_form":
+            return [attempt(lambda: script.post(url, {"scan": SimpleUploadedFile("a.pdf", b"%PDF-1")}))]
+        if name.startswith("api:"):
+            method, data = api_methods()[name.removeprefix("api:")], json.dumps(BODIES.get(name, {}))
+            return [attempt(lambda: script.generic(method, url, data, "application/json"))]
+        query = {"start": 0, "end": 1, "columns": "x"}
+        methods = ("HEAD", "PATCH") if name == "upload" else ("GET", "POST")
+        tries = [attempt(partial(client.generic, method, url, headers=TUS, query_params=query)) for method in methods]
         taken = [each for each in tries if each[0] != 405]
         assert taken, name
         return taken
 
-    return visit
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("neoweb.audit.log.REPEAT_WINDOW", timedelta(seconds=-1))
+        patch.setattr(PerToken, "allow_request", lambda *_: True)
+        yield visit
 
 
 def assert_admitted(tries, name):
@@ -145,11 +178,11 @@ def assert_refused(tries, expected, name):
 
 
 def test_every_route_has_its_place():
-    assert sorted(route.name for route in routes()) == sorted([*PUBLIC, *ANY_USER, *SITE_ADMIN, *IN_STUDY])
+    assert sorted(name for name, _ in routes()) == sorted([*PUBLIC, *OWN, *ANY_USER, *SITE_ADMIN, *IN_STUDY])
 
 
 def test_nobody_gets_in_without_signing_in(visit):
-    for name in [*ANY_USER, *SITE_ADMIN, *IN_STUDY]:
+    for name in [*OWN, *ANY_USER, *SITE_ADMIN, *IN_STUDY]:
         assert {status for status, _, _ in visit(None, name)} == {401}, name
 
 
@@ -172,26 +205,41 @@ def test_a_site_administrator_manages_studies_but_sees_no_patient(visit):
 
 
 @pytest.mark.parametrize("role", ROLES)
-def test_a_member_can_do_what_their_role_allows_and_no_more(visit, role):
-    for name, (least, _) in IN_STUDY.items():
-        if ROLES.index(role) < ROLES.index(least):
-            assert_refused(visit(role, name), 403, name)
-        elif name != "upload" or role == "researcher":  # An upload also belongs to whoever began it.
-            assert_admitted(visit(role, name), name)
+def test_a_member_does_not_manage_the_site(visit, role):
     for name in SITE_ADMIN:
         assert_refused(visit(role, name), 403, name)
 
 
-@pytest.mark.parametrize("state", ["missing", "expired", "withdrawn"])
-def test_without_valid_consent_nothing_is_uploaded_viewed_or_analysed(cast, visit, state):
-    records = cast.patient.consents
-    {
-        "missing": records.all().delete,
-        "expired": lambda: records.update(expires_on=date(2025, 4, 1)),
-        "withdrawn": lambda: records.update(withdrawn_at=timezone.now()),
-    }[state]()
-    for name, (_, needs_consent) in IN_STUDY.items():
-        if needs_consent:
-            assert_refused(visit("administrator", name), 403, name)
-    for name in [*ANY_USER, "patient", "study"]:
-        assert b"cot-camera" not in visit("researcher", name)[0][2], name
+def enter_state(cast, state):
+    """Returns the scopes that are then covered, or None if there is no valid consent."""
+    records, scopes = cast.patient.consents, set(Scope.values) - {state.removeprefix("no ")}
+    if state == "missing":
+        records.update(patient=cast.enrol("COT-002"))
+    elif state in ("expired", "withdrawn"):
+        records.update(**{"expires_on": date(2025, 4, 1)} if state == "expired" else {"withdrawn_at": timezone.now()})
+    elif state != "not itemised":
+        records.update(scopes=list(scopes))
+    Study.objects.filter(pk=cast.study.pk).update(is_closed=state == "closed")
+    return None if state in ("missing", "expired", "withdrawn") else scopes
+
+
+@pytest.mark.parametrize(
+    "state", ["full", "not itemised", *(f"no {scope}" for scope in Scope), "missing", "expired", "withdrawn", "closed"]
+)
+def test_every_route_for_every_role_and_state_of_consent(cast, visit, state):
+    covered = enter_state(cast, state)
+    for role, (name, (least, needed, changes)) in product(ROLES, IN_STUDY.items()):
+        has_consent = needed is None or (covered is not None and needed <= covered)
+        if ROLES.index(role) < ROLES.index(least) or not has_consent or (changes and state == "closed"):
+            assert_refused(visit(role, name), 403, (role, name))
+        elif state == "withdrawn" and name in ("consent-edit", "api:store_signed_form"):
+            assert {status for status, _, _ in visit(role, name)} == {403}
+        else:
+            assert_admitted(visit(role, name), (role, name))
+    if covered is None:
+        for name in [*ANY_USER, "patient", "study", "cohort", "batch"]:
+            assert b"cot-camera" not in visit("researcher", name)[0][2], name
+    assert (b"COT-001" in visit("viewer", "cohort-csv")[0][2]) == (covered is not None and covered >= DATA)
+    if "viewing" not in (covered or ()):
+        for name in ("home", "patient", "recording", "result", "job-create", "calibrate", "session"):
+            assert not re.search(b"playback.mp4|thumbnail.jpg", visit("researcher", name)[0][2]), name

@@ -1,0 +1,51 @@
+"""One recording's positions as the files of BIDS-Motion."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from analysis.export.positions import Positions
+from analysis.export.tables import csv_chunks, csv_rows
+from analysis.result import Column, Table
+
+BIDS_VERSION = "1.10.0"
+TASK = "spontaneous"
+_PICTURE = "Pixels of the upright picture, from the centre of the top-left one: x to the right, y downwards."
+_SPACE = "Millimetres in the space of the cameras' calibration."
+
+File = tuple[str, Iterable[bytes]]
+"""A name and the contents."""
+
+
+def motion_files(stem: str, positions: Positions, version: str) -> Iterator[File]:
+    """`stem` ends with the `tracksys` entity. The first channel has each sample's true time."""
+    channels: list[tuple[str, str | None, str, str | None, str]] = [("latency", None, "LATENCY", None, "s")]
+    columns = [Column("latency", positions.times_s - positions.times_s[0], decimals=6)]
+    for point, name in enumerate(positions.names):
+        for axis, values in zip(positions.axes, positions.places[:, point].T, strict=True):
+            channels.append((f"{name}_{axis}", axis, "POS", name, positions.unit))
+            columns.append(Column(axis, values, decimals=2))
+    if positions.strength is not None:
+        channels.append(("strength", None, "MISC", None, "%"))
+        columns.append(Column("strength", positions.strength))
+    sidecar = {
+        "TaskName": TASK,
+        "SamplingFrequency": round(positions.rate_hz, 4),
+        "MissingValues": "n/a",
+        "MotionChannelCount": len(channels),
+        "POSChannelCount": len(positions.names) * len(positions.axes),
+        "TrackedPointsCount": len(positions.names),
+        "SoftwareVersions": f"NeoWeb {version}",
+        "TaskDescription": f"Movement as recorded, with no task set. {_PICTURE if positions.unit == 'px' else _SPACE}",
+    }
+    yield f"{stem}_motion.tsv", csv_chunks(Table("motion", tuple(columns), format="tsv"), header=False)
+    yield f"{stem}_motion.json", as_json(sidecar)
+    yield f"{stem}_channels.tsv", as_tsv(("name", "component", "type", "tracked_point", "units"), channels)
+
+
+def as_json(content: dict[str, Any]) -> list[bytes]:
+    return [json.dumps(content, indent=2, ensure_ascii=False).encode() + b"\n"]
+
+
+def as_tsv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
+    return csv_rows(([None if cell == "" else cell for cell in row] for row in (header, *rows)), b"\t", b"n/a")

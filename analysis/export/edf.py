@@ -1,0 +1,75 @@
+"""Positions and episodes as EDF+, to be viewed beside an EEG."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+import edfio
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+from analysis.export.positions import Positions
+
+MAX_SAMPLES = 2 * 10**8
+_LABEL_LETTERS = 16
+
+
+def edf_of(
+    positions: Positions, notes: Iterable[tuple[float, float, str]], offset_s: float, began: datetime | None = None
+) -> edfio.Edf:
+    """`notes` are (start, end, text) in the video's time. The video starts `offset_s` after the EEG, which `began`.
+
+    Time 0 of the file is that of the EEG. EDF has no missing value, so each point has a channel that says when it was
+    seen; elsewhere its position is a straight line.
+    """
+    rate_hz, times_s = max(round(positions.rate_hz), 1), positions.times_s + offset_s
+    if times_s[-1] <= 0:
+        raise InputError("With this offset, the whole analysis lies before the start of the EEG.")
+    count = math.ceil(times_s[-1]) * rate_hz
+    if count * len(positions.names) * (len(positions.axes) + 1) > MAX_SAMPLES:
+        raise InputError("The file would be over 400 MB. Give the start of the EEG file that covers this video.")
+    grid = np.arange(count) / rate_hz
+    signals = [
+        edfio.EdfSignal(values, rate_hz, label=label, physical_dimension=unit, physical_range=_range(values))
+        for label, unit, values in _channels(positions, times_s, grid)
+    ]
+    annotations = [
+        edfio.EdfAnnotation(round(max(start + offset_s, 0), 3), round(end - max(start, -offset_s), 3), text)
+        for start, end, text in notes
+        if end + offset_s > 0
+    ]
+    return edfio.Edf(
+        signals,
+        recording=edfio.Recording(startdate=began.date() if began else None, equipment_code="NeoWeb"),
+        starttime=began.time() if began else None,
+        data_record_duration=1,
+        annotations=annotations,
+    )
+
+
+def _channels(positions: Positions, times_s: NDArray[Any], grid: NDArray[Any]) -> Iterator[tuple[str, str, Any]]:
+    for point, name in enumerate(_labels(positions.names)):
+        seen = ~np.isnan(positions.places[:, point, 0])
+        for axis, values in zip(positions.axes, positions.places[seen, point].T, strict=True):
+            yield f"{name} {axis}", positions.unit, np.interp(grid, times_s[seen], values) if seen.any() else 0 * grid
+        yield f"{name} seen", "", np.interp(grid, times_s, seen, 0, 0).round()
+    if positions.strength is not None:
+        yield "strength", "%", np.interp(grid, times_s, np.nan_to_num(positions.strength), 0, 0)
+
+
+def _labels(names: Iterable[str]) -> list[str]:
+    """In ASCII, and short enough for a suffix. Names that then collide are numbered."""
+    room = _LABEL_LETTERS - len(" seen")
+    short = [unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().strip()[:room] for name in names]
+    return [
+        name if name and short.count(name) == 1 else f"{name[: room - 3]}#{number}"
+        for number, name in enumerate(short, 1)
+    ]
+
+
+def _range(values: NDArray[Any]) -> tuple[float, float]:
+    low = math.floor(values.min())
+    return low, max(math.ceil(values.max()), low + 1)

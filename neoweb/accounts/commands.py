@@ -1,0 +1,36 @@
+"""`neoweb token` and `neoweb reset`."""
+
+import os
+from argparse import Namespace
+
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from neoweb.accounts.links import new_link
+from neoweb.accounts.models import Token, User
+from neoweb.audit.log import note_change
+from neoweb.door.actions import Action
+from neoweb.runtime.console import say
+from neoweb.runtime.errors import StartError
+
+
+def token(options: Namespace) -> int:
+    new = Token(user=_user(options.user), name=options.name[:100])
+    secret = new.new_secret()
+    new.save()
+    note_change(new.user, Action.MANAGE_OWN_ACCOUNT, new, "created on the command line")
+    say(secret)
+    return 0
+
+
+def reset(options: Namespace) -> int:
+    user = _user(options.user)
+    TOTPDevice.objects.filter(user=user).delete()
+    note_change(user, Action.MANAGE_USERS, user, "password and authenticator reset on the command line")
+    say(os.environ.get("NEOWEB_PUBLIC_URL", "").rstrip("/") + new_link(user))
+    return 0
+
+
+def _user(name: str) -> User:
+    if user := User.objects.filter(username__iexact=name, is_active=True).first():
+        return user
+    raise StartError(f"There is no user {name} who can sign in.")

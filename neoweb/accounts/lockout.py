@@ -1,0 +1,47 @@
+"""How django-axes counts failed sign-ins here: by account, wherever they come from. A ward shares its addresses."""
+
+from typing import Any
+
+from axes.models import AccessAttempt
+from axes.utils import reset
+from django.conf import settings
+from django.db.models import Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from neoweb.accounts.models import User
+
+
+def counted_by(*_: Any) -> list[str]:
+    return ["username"]
+
+
+def account_of(request: HttpRequest, credentials: dict[str, str] | None) -> str:
+    """An unknown name is locked out like any other, but not kept: it is often a password typed into the wrong box."""
+    name = str((credentials or request.POST).get("username", "")).replace("\0", "")
+    user = User.objects.filter(username__iexact=name).first()
+    return _key(user) if user else salted_hmac("lockout", name.lower(), algorithm="sha256").hexdigest()
+
+
+def locked_page(request: HttpRequest, *_: Any) -> HttpResponse:
+    context = {"limit": settings.AXES_FAILURE_LIMIT, "minutes": settings.AXES_COOLOFF_TIME.seconds // 60}
+    return render(request, "accounts/locked.html", context, status=429)
+
+
+def is_locked(user: User) -> bool:
+    recent = AccessAttempt.objects.filter(
+        username=_key(user), attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
+    )
+    return bool(
+        (recent.aggregate(failures=Sum("failures_since_start"))["failures"] or 0) >= settings.AXES_FAILURE_LIMIT
+    )
+
+
+def unlock(user: User) -> None:
+    reset(username=_key(user))
+
+
+def _key(user: User) -> str:
+    return f"user {user.pk}"

@@ -1,0 +1,1 @@
+"""Saved settings, run on many recordings at once."""

@@ -1,0 +1,1 @@
+"""A study's recordings side by side, with their features."""

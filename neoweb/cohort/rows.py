@@ -1,0 +1,108 @@
+"""The cohort's table: a row for each recording, from its newest result of one analysis."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from django.db.models import F, Max
+
+from analysis.movement.features import FEATURES
+from neoweb.recordings.models import Recording
+from neoweb.results.episodes import UNREVIEWED, candidates
+from neoweb.results.models import EpisodeReview, StoredResult, Verdict
+
+SOURCES = {"motion": "Whole-frame motion", "track": "Limb tracking", "markers": "3D markers"}
+_AT_ONCE = 500
+_FACTS = {
+    "patient": ("", "The patient's code in the study"),
+    "group": ("", "The patient's group"),
+    "gestation_days": ("d", "Gestational age at birth"),
+    "recording": ("", "The recording's number"),
+    "postnatal_days": ("d", "Days since birth. Empty if the recording has no date"),
+    "postmenstrual_days": ("d", "Gestational age at birth plus days since birth"),
+    "analysis": ("", "motion, track or markers"),
+    "result": ("", "The number of the recording's newest result of that analysis. Empty if there is none"),
+    "measured_s": ("s", "Time for which movement was measured"),
+    "length_unit": ("", "What L stands for in this row: px, mm, or body if a body length was given"),
+    "rhythmic_accepted": ("", "Rhythmic runs that a reviewer accepted or added"),
+    "jerk_accepted": ("", "Isolated jerks that a reviewer accepted or added"),
+    "episodes_unreviewed": ("", "Candidates that no reviewer has judged"),
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """`features` is empty without a result, and for one that was stored before there were features."""
+
+    recording: Recording
+    result: int | None
+    features: dict[str, dict[str, Any]]
+    measured_s: float | None
+    verdicts: Counter[tuple[str, str]]
+
+    @property
+    def length_unit(self) -> str | None:
+        return self.features["centroid_variability"]["unit"] if self.features else None
+
+    @property
+    def unreviewed(self) -> int:
+        return sum(count for (verdict, _), count in self.verdicts.items() if verdict == UNREVIEWED)
+
+
+def features_of(source: str) -> list[str]:
+    return [name for name in FEATURES if source == "motion" or not name.startswith("strength")]
+
+
+def dictionary_of(source: str) -> list[tuple[str, str, str]]:
+    """The name, unit and meaning of each column."""
+    columns = [(name, *about) for name, about in _FACTS.items()]
+    for name in features_of(source):
+        columns.append((name, FEATURES[name].unit, f"{FEATURES[name].meaning}. Empty if it could not be computed"))
+        columns.append((f"{name}_share", "", f"Share of the time range on which {name} was computed, from 0 to 1"))
+    return columns
+
+
+def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
+    waiting = iter(recordings)
+    while some := list(islice(waiting, _AT_ONCE)):
+        own = StoredResult.objects.filter(job__recording__in=some, job__kind=source)
+        newest = own.order_by().values("job__recording").annotate(newest=Max("pk")).values("newest")
+        results = (
+            StoredResult.objects.filter(pk__in=newest)
+            .only("episodes")
+            .annotate(
+                recording_id=F("job__recording"),
+                first=F("job__first_version"),
+                features=F("summary__features"),
+                measured_s=F("summary__measured_s"),
+            )
+        )
+        by_recording, reviews = {each.recording_id: each for each in results}, defaultdict(list)
+        for review in EpisodeReview.objects.filter(analysis__recording__in=some, analysis__kind=source):
+            reviews[review.analysis_id].append(review)
+        for recording in some:
+            if result := by_recording.get(recording.pk):
+                judged = candidates(result, reviews[result.first or result.pk])
+                verdicts = Counter((each.verdict, each.episode.kind) for each in judged)
+                yield Row(recording, result.pk, result.features or {}, result.measured_s, verdicts)
+            else:
+                yield Row(recording, None, {}, None, Counter())
+
+
+def cells_of(row: Row, source: str) -> list[Any]:
+    """In the order of `dictionary_of`."""
+    recording, patient, age = row.recording, row.recording.patient, row.recording.postmenstrual_days
+    cells = [patient.code, patient.group, patient.gestation_days, recording.pk]
+    cells += [
+        None if age is None else age - patient.gestation_days,
+        age,
+        source,
+        row.result,
+        row.measured_s,
+        row.length_unit,
+    ]
+    counts = [*(row.verdicts[Verdict.ACCEPTED, kind] for kind in ("rhythmic", "jerk")), row.unreviewed]
+    cells += counts if row.features else [None] * len(counts)
+    return cells + [row.features.get(name, {}).get(part) for name in features_of(source) for part in ("value", "share")]

@@ -1,0 +1,158 @@
+"""A study's movement data as a de-identified BIDS-Motion dataset."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from django.db.models import Count, Exists, Max, OuterRef, QuerySet
+
+from analysis.export import bids, positions
+from analysis.export.provenance import code_version
+from neoweb.audit.log import Asker
+from neoweb.door.actions import Action
+from neoweb.door.gate import admit, while_allowed
+from neoweb.door.guarded import Scope
+from neoweb.exports.contents import positions_in, standing_episodes
+from neoweb.files.keeping import blocks_of
+from neoweb.recordings.models import Recording
+from neoweb.results.models import StoredResult
+from neoweb.studies.models import Consent, Patient, Study
+
+_README = """Movement of newborns, measured by NeoWeb. For research only: no diagnosis, and not clinically validated.
+
+Participants have codes of their own here. Each one's dates are moved back by a fixed amount, which keeps their ages.
+A session is one recording. It has the newest result of each analysis, under these values of tracksys:
+motion (whole-frame motion), track (limb tracking) and markers (3D markers).
+Events are candidates for review that no reviewer has rejected, and stretches that a reviewer excluded from measures.
+sourcedata/left_out.tsv says what this dataset leaves out, and why. Video, if any, is in sourcedata/, and shows faces.
+"""
+_PARTICIPANTS = {
+    "group": {"Description": "The study's own grouping"},
+    "gestational_age": {"Description": "At birth", "Units": "d"},
+}
+_SESSIONS = {"postmenstrual_age": {"Description": "On the day of the recording", "Units": "d"}}
+_EVENTS = {
+    "trial_type": {"Description": "The kind of episode, or excluded"},
+    "site": {"Description": "Where it was found"},
+    "frequency": {"Description": "Of a rhythmic run", "Units": "Hz"},
+    "verdict": {"Description": "accepted by a reviewer, or unreviewed"},
+}
+
+
+@dataclass(frozen=True)
+class Share:
+    """What a bundle takes of one patient. `refusal` says why that is nothing."""
+
+    patient: Patient
+    refusal: str
+    recordings: int
+    analysed: int
+    has_video: bool
+
+
+def shares_of(study: Study) -> list[Share]:
+    """Only a consent that itemises sharing lets a patient into a bundle."""
+    own = Consent.objects.filter(patient=OuterRef("pk"))
+    patients = study.patients.annotate(
+        is_valid=Exists(own.valid()),
+        shares_data=Exists(own.allowing([Scope.ANALYSIS, Scope.SHARING_DATA], explicitly=True)),
+        shares_video=Exists(own.allowing([Scope.VIEWING, Scope.SHARING_VIDEO], explicitly=True)),
+        held=Count("recordings"),
+    ).order_by("code")
+    results = _usable().filter(job__recording__patient__study=study).order_by().values_list("job__recording__patient")
+    analysed = dict(results.annotate(count=Count("job__recording", distinct=True)))
+    shares = []
+    for each in patients:
+        reasons = {
+            "No valid consent": each.is_valid,
+            "No consent to analysis and sharing of derived data": each.shares_data,
+            "No analysis of movement": each.pk in analysed,
+        }
+        refusal = next((reason for reason, is_met in reasons.items() if not is_met), "")
+        shares.append(Share(each, refusal, each.held, 0 if refusal else analysed[each.pk], each.shares_video))
+    return shares
+
+
+def bundle_files(asker: Asker, study: Study, *, with_video: bool) -> Iterator[bids.File]:
+    """Each result passes the door as it is written, so a withdrawal breaks off a bundle that is under way."""
+    shares = shares_of(study)
+    taken = sorted((each for each in shares if not each.refusal), key=lambda each: each.patient.shared_label)
+    description = {
+        "Name": study.name,
+        "BIDSVersion": bids.BIDS_VERSION,
+        "DatasetType": "raw",
+        "EthicsApprovals": [study.ethics_reference] if study.ethics_reference else [],
+        "GeneratedBy": [{"Name": "NeoWeb", "Version": code_version()}],
+    }
+    people = [(f"sub-{each.patient.shared_label}", each.patient.group, each.patient.gestation_days) for each in taken]
+    yield "dataset_description.json", bids.as_json(description)
+    yield "README", [_README.encode()]
+    yield "participants.tsv", bids.as_tsv(("participant_id", *_PARTICIPANTS), people)
+    yield "participants.json", bids.as_json(_PARTICIPANTS)
+    yield "sessions.json", bids.as_json(_SESSIONS)
+    yield f"task-{bids.TASK}_events.json", bids.as_json(_EVENTS)
+    yield (
+        "sourcedata/left_out.tsv",
+        bids.as_tsv(("what", "reason", "patients", "recordings"), _left_out(shares, with_video)),
+    )
+    for share in taken:
+        yield from _patient_files(asker, share.patient, with_video and share.has_video)
+
+
+def _usable() -> QuerySet[StoredResult]:
+    return StoredResult.objects.filter(job__kind__in=positions.KINDS)
+
+
+def _left_out(shares: list[Share], with_video: bool) -> list[tuple[str, str, int, int]]:
+    """Counts only: those who did not agree to sharing get no row of their own."""
+    patients, recordings = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    for share in shares:
+        no_video = "No consent to sharing of the video" if with_video else "Not asked for"
+        omitted = {
+            ("recordings", "No analysis of movement"): share.recordings - share.analysed,
+            ("video", no_video): 0 if with_video and share.has_video else share.analysed,
+        }
+        if share.refusal:
+            omitted = {("everything", share.refusal): share.recordings}
+        for key, count in omitted.items():
+            if count or share.refusal:
+                patients[key] += 1
+                recordings[key] += count
+    return [(*key, patients[key], recordings[key]) for key in sorted(patients)]
+
+
+def _patient_files(asker: Asker, patient: Patient, with_video: bool) -> Iterator[bids.File]:
+    own = _usable().filter(job__recording__patient=patient)
+    newest = own.order_by().values("job__recording", "job__kind").annotate(newest=Max("pk")).values("newest")
+    order = ("job__recording__recorded_on", "job__recording_id", "job__kind")
+    listed = own.filter(pk__in=newest).order_by(*order).values_list("job__recording", "pk")
+    subject, sessions = f"sub-{patient.shared_label}", []
+    for number, (recording_id, results) in enumerate(groupby(listed, key=lambda row: row[0]), 1):
+        recording, session = Recording.objects.get(pk=recording_id), f"ses-{number:02}"
+        day = recording.recorded_on and f"{patient.shifted(recording.recorded_on)}T00:00:00"
+        sessions.append((session, day, recording.postmenstrual_days))
+        for _, result_id in results:
+            result = admit(asker, Action.DOWNLOAD_RESULT, StoredResult, result_id)
+            stem = f"{subject}/{session}/motion/{subject}_{session}_task-{bids.TASK}_tracksys-{result.job.kind}"
+            yield from _result_files(stem, result)
+        if with_video:
+            admit(asker, Action.DOWNLOAD_VIDEO, Recording, recording_id)
+            blocks = while_allowed(blocks_of(str(recording.playback.name)), asker, Action.DOWNLOAD_VIDEO, recording)
+            yield f"sourcedata/{subject}/{session}/{subject}_{session}_video.mp4", blocks
+    yield f"{subject}/{subject}_sessions.tsv", bids.as_tsv(("session_id", "acq_time", *_SESSIONS), sessions)
+
+
+def _result_files(stem: str, result: StoredResult) -> Iterator[bids.File]:
+    found = positions_in(result)
+    yield from bids.motion_files(stem, found, result.code_version)
+    spans: list[tuple[Any, ...]] = [
+        (*span, "excluded", None, None, None) for span in result.job.recording.excluded_spans()
+    ]
+    for each in standing_episodes(result):
+        episode = each.episode
+        spans.append((episode.start_s, episode.end_s, episode.kind, episode.site, episode.frequency_hz, each.verdict))
+    spans.sort(key=lambda span: span[0])
+    rows = [(round(start - float(found.times_s[0]), 3), round(end - start, 3), *rest) for start, end, *rest in spans]
+    yield f"{stem}_events.tsv", bids.as_tsv(("onset", "duration", *_EVENTS), rows)

@@ -1,0 +1,15 @@
+"""What a stored result gives to an export."""
+
+from analysis.export.positions import Positions, positions_of
+from neoweb.results.episodes import Candidate, candidates
+from neoweb.results.models import StoredResult, Verdict
+from neoweb.results.tables import load_table
+
+
+def positions_in(result: StoredResult) -> Positions:
+    return positions_of(result.job.kind, lambda name, columns: load_table(result.tables.get(name=name), columns))
+
+
+def standing_episodes(result: StoredResult) -> list[Candidate]:
+    """Those that no reviewer has rejected."""
+    return [each for each in candidates(result) if each.verdict != Verdict.REJECTED]

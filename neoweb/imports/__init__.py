@@ -1,0 +1,1 @@
+"""Importing patients and their consent from a spreadsheet."""
