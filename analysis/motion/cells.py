@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.motion.change import Image, velocities
+from analysis.motion.change import velocities
+from analysis.motion.kernels import Image
 from analysis.movement.body import Body
 from analysis.movement.episodes import jerks, merged, rhythmic, without_jerks_in_runs
 from analysis.movement.features import ACTIVE_SPEED
@@ -40,15 +41,14 @@ class CellWatch:
         self._times_s: list[float] = []
         self._lags_s: list[float] = []
         self._sums: list[Image] = []
-        self._nothing = np.zeros((6, len(names)), np.float32)
         self._found: list[Episode] = []
         self._done_s = -np.inf
         self.activity, self.best_s, self._best = np.zeros((3, len(names)))
 
-    def add(self, time_s: float, lag_s: float, sums: Image | None) -> None:
+    def add(self, time_s: float, lag_s: float, sums: Image) -> None:
         self._times_s.append(time_s - lag_s / 2)
         self._lags_s.append(lag_s)
-        self._sums.append(self._nothing if sums is None else sums)
+        self._sums.append(sums)
         if time_s - self._times_s[0] > _PART_S + 2 * _OVERLAP_S:
             self._examine(self._times_s[-1] - _OVERLAP_S)
             keep = int(np.searchsorted(self._times_s, self._done_s - _OVERLAP_S))
@@ -59,7 +59,7 @@ class CellWatch:
         return without_jerks_in_runs(merged(_joined_across_parts(self._found)))
 
     def flow(self) -> NDArray[np.float64]:
-        """After `episodes`: a row for each frame, with its time and the mean velocity of the picture."""
+        """After `episodes`: a row for each frame, with its time and the mean velocity of what moves."""
         return np.frombuffer(self._flow).reshape(-1, 3)
 
     def _examine(self, until_s: float) -> None:
@@ -72,7 +72,8 @@ class CellWatch:
         velocity[within(times_s, self._excluded) | (area.mean(1) * self._share > LARGE_SHARE)] = np.nan
         speed, is_new = np.hypot(velocity[..., 0], velocity[..., 1]), (times_s >= from_s) & (times_s < until_s)
         self._note_activity(times_s, np.nan_to_num(speed * area) * is_new[:, None])
-        self._flow.frombytes(np.column_stack([times_s, (velocity * area[..., None]).mean(1)])[is_new].tobytes())
+        mean = (velocity * area[..., None]).sum(1) / np.maximum(area.sum(1), _LEAST_AREA)[:, None]
+        self._flow.frombytes(np.column_stack([times_s, mean])[is_new].tobytes())
         rate_hz, nearest = _even(times_s)
         velocity, speed, found = velocity[nearest], speed[nearest], []
         for cell in np.flatnonzero((speed > 0).sum(0) > rate_hz).tolist():

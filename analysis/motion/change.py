@@ -5,31 +5,27 @@ from typing import Any
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.media.display import Pixels
+from analysis.motion import kernels
+from analysis.motion.kernels import BLACK, CELL, Image, Pixels
 
 SIDE = 160
 """Pictures are reduced to about this on their longer side, which averages most noise away."""
-_CELL = 20
 # A pixel moves if its neighbourhood changes by more than this many grey levels, and this many times the median change.
 _LEAST_CHANGE, _OVER_NOISE = 3.0, 5.0
 # While the light changes, an encoder lets blocks fall behind by a few steps of it, and then catch up at once.
 _STALE_STEPS, _STALE_DECAY = 3.0, 0.8
-_BLACK = 15.0
 _LIGHT_STEPS = 200
-_KERNEL = np.ones((2, 2), np.uint8)
-
-Image = NDArray[np.float32]
+_LOGS = np.log(np.maximum(np.arange(256, dtype=np.float32) - BLACK, 4))
 
 
 @dataclass(frozen=True)
 class Small:
-    """`fine` is in levels above black; `coarse` has half its size."""
+    """`log_light` has a sample for every 10 pixels each way, and `level` is their mean above black."""
 
-    fine: Image
-    coarse: Image
+    grey: Pixels
     log_light: Image
+    level: float
 
 
 class Comparer:
@@ -37,9 +33,10 @@ class Comparer:
 
     def __init__(self, width: int, height: int) -> None:
         scale = min(SIDE / max(width, height), 1.0)
-        self.cells = columns, rows = max(round(width * scale / _CELL), 1), max(round(height * scale / _CELL), 1)
-        self.size = columns * _CELL, rows * _CELL
+        self.cells = columns, rows = max(round(width * scale / CELL), 1), max(round(height * scale / CELL), 1)
+        self.size = columns * CELL, rows * CELL
         self._light_step = 0.0
+        self._change, self._size = np.zeros((2, *self.size[::-1]), np.float32)
 
     def reduce(self, grey: Pixels) -> Small:
         picture: Any = grey
@@ -48,26 +45,16 @@ class Comparer:
             picture = _halved(picture[: picture.shape[0] // 2 * 2, : picture.shape[1] // 2 * 2])
         if picture.shape[::-1] != self.size:
             picture = cv2.resize(picture, self.size, interpolation=cv2.INTER_AREA)
-        fine = np.subtract(picture, _BLACK, dtype=np.float32)
-        coarse = _halved(fine)
-        return Small(fine, coarse, np.log(np.maximum(coarse[2::5, 2::5], 4)))
+        light: Any = cv2.resize(picture, (2 * self.cells[0], 2 * self.cells[1]))
+        return Small(np.ascontiguousarray(picture), _LOGS[light], max(cv2.mean(light)[0] - BLACK, 0))
 
-    def compare(self, before: Small, after: Small) -> tuple[Pixels, Image | None]:
-        """The mask of what moves (255), and what `velocities` needs of each cell, or None if nothing does."""
-        change: Any = cv2.subtract(after.fine, cv2.multiply(before.fine, self._light_ratio(before, after)))
-        size: Any = cv2.blur(np.abs(change), (3, 3))
-        sample = size[2::6, 2::6].ravel()
-        least = max(_LEAST_CHANGE, _OVER_NOISE * float(np.partition(sample, len(sample) // 2)[len(sample) // 2]))
-        least += _STALE_STEPS * self._light_step * cv2.mean(after.coarse)[0]
-        mask: Any = cv2.morphologyEx(cv2.compare(size, least, cv2.CMP_GT), cv2.MORPH_OPEN, _KERNEL)  # type: ignore[call-overload]
-        if not cv2.hasNonZero(mask):
-            return mask, None
-        weight, mean = _halved(mask).astype(np.float32), cv2.add(before.coarse, after.coarse)
-        dx, dy = (cv2.Sobel(mean, cv2.CV_32F, *order, scale=1 / 16) for order in ((1, 0), (0, 1)))
-        wx, wy, dt = weight * dx, weight * dy, _halved(change)
-        products = np.concatenate([wx * dx, wx * dy, wy * dy, wx * dt, wy * dt, weight])
-        sums = cv2.resize(products, (self.cells[0], 6 * self.cells[1]), interpolation=cv2.INTER_AREA)
-        return mask, np.asarray(sums, np.float32).reshape(6, -1)
+    def compare(self, before: Small, after: Small) -> tuple[Pixels, Image]:
+        """The mask of what moves, and what `velocities` needs of each cell."""
+        noise = kernels.changes(before.grey, after.grey, self._light_ratio(before, after), self._change, self._size)
+        least = max(_LEAST_CHANGE, _OVER_NOISE * noise) + _STALE_STEPS * self._light_step * after.level
+        mask, sums = np.zeros_like(after.grey), np.zeros((6, self.cells[0] * self.cells[1]), np.float32)
+        kernels.gather(before.grey, after.grey, self._change, self._size, least, mask, sums)
+        return mask, sums
 
     def _light_ratio(self, before: Small, after: Small) -> Any:
         """Light changes smoothly over the picture and limbs do not, so a wide median tells the two apart."""
@@ -79,9 +66,9 @@ class Comparer:
 
 
 def velocities(sums: Image) -> tuple[Image, Image]:
-    """From (n, 6, cells): each cell's shift (n, cells, 2) in pixels of `fine`, by Lucas and Kanade on its moving
+    """From (n, 6, cells): each cell's shift (n, cells, 2) in pixels of `grey`, by Lucas and Kanade on its moving
     pixels, and the share of it that moves."""
-    xx, xy, yy, xt, yt, area = sums.transpose(1, 0, 2) / 255
+    xx, xy, yy, xt, yt, area = sums.transpose(1, 0, 2)
     # Along a straight edge no shift can be seen, so none is assumed; nor in a few faint pixels.
     damping = 0.1 * (xx + yy) + 0.3
     xx, yy = xx + damping, yy + damping

@@ -2,7 +2,10 @@
 
 from array import array
 from collections import deque
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 import cv2
@@ -13,6 +16,7 @@ from analysis.media.reading import read_ahead
 from analysis.media.video import Video
 from analysis.motion.cells import CellWatch
 from analysis.motion.change import Comparer, Small
+from analysis.motion.kernels import moments
 from analysis.motion.parameters import MotionParameters
 from analysis.motion.sites import place_name, suggest_sites
 from analysis.movement import features
@@ -28,6 +32,7 @@ from analysis.time_range import pairs, starts_too_late
 LAG_S = 1 / 15
 """A frame is compared with the one this much earlier, so that the strength does not depend on the frame rate."""
 _ACTIVE_PERCENT = 0.05
+_AT_ONCE = 16
 
 
 class MotionRun:
@@ -43,7 +48,7 @@ class MotionRun:
         self._pixel_size = np.divide((region.width, region.height), self._comparer.size)
         share = region.width * region.height / (video.width * video.height)
         self._watch = CellWatch(names, self._pixel_size, share, self._body, self._excluded)
-        self._heat, self._heated = np.zeros(self._comparer.size[::-1]), 0
+        self._heat, self._heated = np.zeros([side // 2 for side in self._comparer.size[::-1]]), 0
         self._times_s, self._moments, self._first = array("d"), array("f"), 0
 
     def result(self) -> Result:
@@ -69,8 +74,9 @@ class MotionRun:
         reduced = (
             (each.index, each.time_s, self._comparer.reduce(self._region.crop(each.yuv())[0])) for each in frames
         )
-        with closing(read_ahead(reduced)) as pictures:
-            for index, time_s, picture in pictures:
+        # The work on a frame is so little that handing each to another thread would cost as much again.
+        with _one_opencv_thread(), closing(read_ahead(iter(lambda: list(islice(reduced, _AT_ONCE)), []))) as batches:
+            for index, time_s, picture in chain.from_iterable(batches):
                 self._progress(self._parameters.share_done(time_s, video.estimated_duration_s))
                 self._first = index - len(self._times_s)
                 self._times_s.append(time_s)
@@ -79,32 +85,24 @@ class MotionRun:
                 if recent and time_s - recent[0][0] > 0.7 * LAG_S:
                     mask, sums = self._comparer.compare(recent[0][1], picture)
                     self._watch.add(time_s, time_s - recent[0][0], sums)
-                    self._measure(time_s, None if sums is None else mask)
+                    self._measure(time_s, mask)
                 else:
                     self._moments.extend([np.nan] * 4)
                 recent.append((time_s, picture))
         if not self._times_s:
             raise starts_too_late(self._parameters.start_s)
 
-    def _measure(self, time_s: float, mask: Pixels | None) -> None:
-        """Notes the moving area, its sums of x and y, and how much of it lies in the first half."""
+    def _measure(self, time_s: float, mask: Pixels) -> None:
         is_counted = not any(start <= time_s < end for start, end in self._excluded)
         self._heated += is_counted
-        if mask is None:
-            self._moments.extend([0] * 4)
-            return
-        moments = cv2.moments(mask, True)
-        half = mask[:, : mask.shape[1] // 2] if self._parameters.midline == "vertical" else mask[: len(mask) // 2]
-        self._moments.extend([moments["m00"], moments["m10"], moments["m01"], cv2.countNonZero(half)])
-        if is_counted:
-            cv2.accumulate(mask, self._heat)
+        self._moments.extend(moments(mask, self._parameters.midline == "vertical", self._heat, int(is_counted)))
 
     def _table(self) -> Table:
         times_s, (area, sum_x, sum_y, half) = (
             np.frombuffer(self._times_s),
             np.frombuffer(self._moments, np.float32).reshape(-1, 4).T,
         )
-        divisor, percent = np.where(area > 0, area, np.float32("nan")), 100 / self._heat.size
+        divisor, percent = np.where(area > 0, area, np.float32("nan")), 25 / self._heat.size
         x = (sum_x / divisor + 0.5) * float(self._pixel_size[0]) - 0.5 + self._region.x
         y = (sum_y / divisor + 0.5) * float(self._pixel_size[1]) - 0.5 + self._region.y
         columns = (
@@ -121,10 +119,7 @@ class MotionRun:
         return Table("motion", columns)
 
     def _heat_table(self) -> Table:
-        columns, rows = (side // 2 for side in self._comparer.size)
-        share = cv2.resize(self._heat, (columns, rows), interpolation=cv2.INTER_AREA).ravel() / (
-            2.55 * max(self._heated, 1)
-        )
+        (rows, columns), share = self._heat.shape, 100 * self._heat.ravel() / max(self._heated, 1)
         x, y = self._grid(columns, rows).T
         places = Column("x", x, "px", "From the left", decimals=1), Column("y", y, "px", "From the top", decimals=1)
         return Table(
@@ -142,11 +137,11 @@ class MotionRun:
             for name in ("strength", "strength_first_half", "centroid_x", "centroid_y")
         )
         active = features.of_known(np.where(np.isnan(strength), np.nan, 100.0 * (strength > _ACTIVE_PERCENT)), np.mean)
-        path = EvenPath.of(table["time_s"], np.column_stack([x, y]))
-        measured_s = active.share * len(path.places) / path.rate_hz
+        centroid = EvenPath.of(table["time_s"], np.column_stack([x, y]))
+        measured_s = active.share * len(centroid.places) / centroid.rate_hz
         overall = {
-            **features.path_features(path, self._body),
-            **self._rhythm(),
+            **features.path_features(self._steady_path(), self._body),
+            "centroid_variability": features.variability(centroid.places),
             "active_share": active,
             "left_right_correlation": features.correlation(half, strength - half, _ACTIVE_PERCENT),
             "strength_mean": features.of_known(strength, np.mean),
@@ -155,10 +150,20 @@ class MotionRun:
         }
         return Movement(self._body, episodes, overall, {}, measured_s)
 
-    def _rhythm(self) -> features.Features:
-        """From the flow, since the centroid leaps from limb to limb."""
+    def _steady_path(self) -> EvenPath:
+        """Where the centroid would go if it did not leap whenever a limb starts or stops."""
         flow = self._watch.flow()
-        if not self._watch.activity.any():
-            return features.NO_RHYTHM
+        if not len(flow):
+            return EvenPath(0, 1, np.full((1, 2), np.nan))
         even = EvenPath.of(flow[:, 0], flow[:, 1:])
-        return features.rhythm(even.places, even.rate_hz)
+        return replace(even, places=np.nancumsum(even.places, 0) / even.rate_hz + 0 * even.places)
+
+
+@contextmanager
+def _one_opencv_thread() -> Iterator[None]:
+    before = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(before)

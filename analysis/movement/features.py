@@ -72,7 +72,7 @@ def path_features(path: EvenPath, body: Body) -> Features:
         "jerk_median": of_known(jerk, np.median),
         "smoothness": _smoothness(speed, jerk, is_active, path.rate_hz),
         # The spectrum of a site at rest is that of the tracker's noise.
-        **(rhythm(path.rates[0], path.rate_hz) if is_active.any() else NO_RHYTHM),
+        **(_rhythm(path.rates[0], path.rate_hz) if is_active.any() else NO_RHYTHM),
         "centroid_variability": variability(path.places),
     }
 
@@ -137,7 +137,7 @@ def _smoothness(speed: NDArray[Any], jerk: NDArray[Any], is_active: NDArray[np.b
     return Value(float(-np.log(max(np.median(ratios), 1e-12))), float(used.sum() * length / len(speed)))
 
 
-def rhythm(velocity: NDArray[Any], rate_hz: float) -> Features:
+def _rhythm(velocity: NDArray[Any], rate_hz: float) -> Features:
     """`velocity` is (n, axes), and NaN where it is not known."""
     is_known = ~np.isnan(velocity).any(1)
     axes = [spectrum(Even(0, rate_hz, np.nan_to_num(axis).astype(float), is_known)) for axis in velocity.T]

@@ -70,7 +70,7 @@ def _peaks(windows: NDArray[np.floating], rate_hz: float) -> tuple[NDArray[np.fl
     """For each window: its strongest frequency in the band, that one's amplitude, and its share of the power with its
     harmonics. The share is 0 where the strongest is only the flank of slower movement."""
     length = windows.shape[2]
-    taper, size = np.hanning(length + 2)[1:-1].astype(np.float32), 1 << (3 * length).bit_length()
+    taper, size = np.hanning(length + 2)[1:-1].astype(np.float32), 1 << (2 * length).bit_length()
     hz = np.fft.rfftfreq(size, 1 / rate_hz)
     hz = hz[hz <= 2 * BAND_HZ[1]]
     spectra = np.fft.rfft(windows.astype(np.float32) * taper, size)[..., : len(hz)]

@@ -11,7 +11,7 @@ from analysis.registry import get_pipeline
 from neoweb.audit.log import note_change
 from neoweb.batches.models import Batch, ParameterSet
 from neoweb.batches.running import KINDS, portable, start_batch
-from neoweb.cameras.models import SessionCamera
+from neoweb.cameras.models import SessionCamera, shows_board
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import ACTIVE, Job, JobStatus
@@ -92,7 +92,7 @@ def parameter_set_delete(request: HttpRequest, set_id: int) -> HttpResponse:
 def _recordings(request: HttpRequest, study: Study, kind: str) -> QuerySet[Recording]:
     takes = get_pipeline(kind).takes
     wanted = RecordingKind.SERIES if takes == "series" else RecordingKind.VIDEO
-    found = Recording.objects.filter(patient__study=study, status=RecordingStatus.READY, kind=wanted)
+    found = Recording.objects.filter(~shows_board(), patient__study=study, status=RecordingStatus.READY, kind=wanted)
     if takes == "cameras":  # A session is listed by its first camera.
         others = SessionCamera.objects.filter(session=OuterRef("session_camera__session"))
         found = found.filter(

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from analysis.multicam.rig import Rig
 from neoweb.door.guarded import Guarded
-from neoweb.jobs.models import Job
+from neoweb.jobs.models import Job, JobInput, JobStatus
 from neoweb.recordings.models import Recording
 from neoweb.studies.models import Patient, Study
 
@@ -68,3 +68,9 @@ class SessionCamera(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+def shows_board() -> models.Exists:
+    """A condition on recordings: a calibration was measured on it, so it is no recording of movement."""
+    used = JobInput.objects.filter(job__kind="calibrate", job__status=JobStatus.SUCCEEDED)
+    return models.Exists(used.filter(recording=models.OuterRef("pk")))

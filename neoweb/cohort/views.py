@@ -11,11 +11,11 @@ from analysis.export.tables import csv_rows
 from analysis.movement.features import FEATURES
 from neoweb.audit.log import write_entry
 from neoweb.audit.models import Outcome
+from neoweb.cameras.models import shows_board
 from neoweb.cohort.figures import cohort_figures
 from neoweb.cohort.rows import SOURCES, cells_of, dictionary_of, features_of, rows_of
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
-from neoweb.jobs.models import JobInput, JobStatus
 from neoweb.pages.files import as_download
 from neoweb.pages.lists import PAGE_SIZE, query_number, query_text
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
@@ -95,6 +95,5 @@ def _recordings(request: HttpRequest, study: Study, action: Action) -> QuerySet[
         wanted["patient__group"] = group
     if patient := query_number(request, "patient"):
         wanted["patient"] = patient
-    boards = JobInput.objects.filter(job__kind="calibrate", job__status=JobStatus.SUCCEEDED).values("recording")
-    videos = Recording.objects.filter(**wanted).exclude(pk__in=boards)
+    videos = Recording.objects.filter(~shows_board(), **wanted)
     return admit_all(request, action, videos).select_related("patient").order_by("patient__code", "recorded_on", "pk")

@@ -153,11 +153,8 @@ def _differences(patient: Patient, given: dict[str, Any]) -> list[str]:
         stated = given | {name: parse_gestation(given[name]) for name in ("gestation_days",) if name in given}
     except ValueError as error:
         return [f"gestation: {error}"]
-    names = [
-        name
-        for name in ("birth_date", "gestation_days", "group")
-        if stated.get(name, getattr(patient, name)) != getattr(patient, name)
-    ]
+    held = {name: str(getattr(patient, name)).lower() for name in ("birth_date", "gestation_days", "group")}
+    names = [name for name, value in held.items() if str(stated.get(name, value)).lower() != value]
     return [f"This code is already taken, with another {name.removesuffix('_days')}." for name in names]
 
 

@@ -20,6 +20,7 @@ CODE_PAGES = {
     "mac_roman": "Western European (Mac)",
     "cp850": "Western European (DOS)",
     "cp932": "Japanese",
+    "cp949": "Korean",
     "gb18030": "Chinese",
 }
 _MAX_UNPACKED_BYTES, _MAX_CELLS = 100 * 10**6, 3 * 10**6
@@ -102,5 +103,5 @@ def _text(cell: Any) -> str:
 
 def _clean(cell: str) -> str:
     """Also undoes the ways in which exports keep a cell as text: ="007" and '=x."""
-    text = re.sub("[\u200b-\u200f\u2060\ufeff]", "", cell).replace("\xa0", " ").strip()
+    text = re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", cell).replace("\xa0", " ").strip()
     return re.sub(r"^'(?=[-=+@0-9])", "", re.sub(r'^="(.*)"$', r"\1", text))

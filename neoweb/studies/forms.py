@@ -1,3 +1,4 @@
+import unicodedata
 from datetime import date
 from typing import Any
 
@@ -116,6 +117,12 @@ class PatientForm(forms.ModelForm[Patient]):
         if self.instance.study.patients.filter(code__iexact=code).exclude(pk=self.instance.pk).exists():
             raise forms.ValidationError("Another patient in this study has this code.")
         return code
+
+    def clean_group(self) -> str:
+        """Takes the spelling that the study uses, so that “Preterm” makes no second group beside “preterm”."""
+        group = unicodedata.normalize("NFKC", self.cleaned_data["group"])
+        same = self.instance.study.patients.filter(group__iexact=group).exclude(pk=self.instance.pk).order_by()
+        return next(iter(same.values_list("group", flat=True)[:1]), group)
 
     def clean_birth_date(self) -> date:
         born: date = self.cleaned_data["birth_date"]
