@@ -5,13 +5,17 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test bench lint install lock
+.PHONY: run test drill bench lint install lock
 
 run: $(INSTALLED)
 	@exec $(BIN)/neoweb up --demo --port $(PORT)
 
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)
+
+# The fault drill, and a rehearsal of docker/compose.yaml. docs/deployment.md says what they need.
+drill: $(INSTALLED)
+	$(BIN)/pytest -m drill --numprocesses=0 -rsP tests/drills $(ARGS)
 
 # SimpleITK is only a peer to measure against.
 bench: $(INSTALLED)

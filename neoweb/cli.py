@@ -6,6 +6,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,6 +22,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         return manage(arguments[1:])
     options = _parser().parse_args(arguments)
+    if options.command in ("web", "worker"):
+        from neoweb.runtime import parts
+
+        return parts.web(options.bind) if options.command == "web" else parts.worker(options.queues, options.places)
     if options.command != "up":
         from neoweb.runtime.commands import run_command
 
@@ -42,6 +47,8 @@ def _analyze(arguments: list[str]) -> int:
 def _parser() -> argparse.ArgumentParser:
     from importlib.metadata import version
 
+    from neoweb.runtime.environment import QUEUES
+
     parser = argparse.ArgumentParser(prog="neoweb", description="Motion analysis of newborn recordings, for research.")
     parser.add_argument("--version", action="version", version=f"NeoWeb {version('neoweb')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -53,6 +60,21 @@ def _parser() -> argparse.ArgumentParser:
     )
     up.add_argument("--demo", action="store_true", help="add a synthetic study and analyse its recordings")
     up.add_argument("--port", type=_port, default=8000, metavar="N", help="default 8000; 0 takes any free port")
+    commands.add_parser("setup", help="migrate the database, and create the first administrator")
+    web = commands.add_parser("web", help="serve the pages alone, behind a proxy")
+    web.add_argument("--bind", default="127.0.0.1:8000", metavar="HOST:PORT", help="default 127.0.0.1:8000")
+    worker = commands.add_parser("worker", help="run jobs alone")
+    worker.add_argument("--queues", nargs="+", choices=QUEUES, default=QUEUES, help="default all")
+    worker.add_argument(
+        "--places", type=int, choices=range(1, 65), default=2, metavar="N", help="jobs at a time; default 2"
+    )
+    commands.add_parser("backup", help="write the database and all files to a new file").add_argument(
+        "file", type=Path, metavar="FILE"
+    )
+    commands.add_parser("restore", help="restore a backup into an empty data folder").add_argument(
+        "file", type=Path, metavar="FILE"
+    )
+    commands.add_parser("verify", help="look for missing, altered and orphaned files")
     token = commands.add_parser("token", help="print a new API token for a user")
     token.add_argument("user", metavar="USER")
     token.add_argument("--name", default="From the command line", help="what it is for")

@@ -4,11 +4,14 @@ import os
 from datetime import timedelta
 from importlib.metadata import distribution
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import dj_database_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from neoweb.runtime import environment
+from neoweb.runtime.logs import without_values
 
 django_stubs_ext.monkeypatch()
 
@@ -24,6 +27,19 @@ ALLOWED_HOSTS = [
     "[::1]",
     *os.environ.get("NEOWEB_ALLOWED_HOSTS", "").replace(",", " ").split(),
 ]
+# With a public address, the site is behind a proxy that speaks TLS and sets X-Forwarded-Proto and X-Forwarded-For.
+PUBLIC_URL = os.environ.get("NEOWEB_PUBLIC_URL", "").rstrip("/")
+if PUBLIC_URL:
+    if urlsplit(PUBLIC_URL).scheme != "https" or urlsplit(PUBLIC_URL).path:
+        raise ImproperlyConfigured("NEOWEB_PUBLIC_URL must have the form https://HOST or https://HOST:PORT.")
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 TIME_ZONE = os.environ.get("NEOWEB_TIME_ZONE", "UTC")
 USE_I18N = False
 ROOT_URLCONF = "neoweb.urls"
@@ -118,7 +134,15 @@ STATICFILES_DIRS = [
 ]
 WHITENOISE_USE_FINDERS = True
 
-MEDIA_ROOT = environment.data_dir() / "files"
+MEDIA_ROOT = Path(os.environ.get("NEOWEB_FILES_DIR") or environment.data_dir() / "files").resolve()
+# The endpoint, region and keys come from the usual AWS_… variables.
+if S3_BUCKET := os.environ.get("NEOWEB_S3_BUCKET", ""):
+    STORAGES = {
+        "default": {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": {"bucket_name": S3_BUCKET}},
+        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    }
+    # Without keys, boto3 would ask a cloud's metadata address for some.
+    os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
 UPLOADS_ROOT = environment.data_dir() / "uploads"
 SCRATCH_ROOT = environment.data_dir() / "scratch"
 FILE_UPLOAD_PERMISSIONS = 0o600
@@ -132,19 +156,20 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_IMPORTS = ["neoweb.jobs.tasks"]
 CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {
-    name: {"exchange": name, "routing_key": name} for name in ("ingest", "short", "long")
+    name: {"exchange": name, "routing_key": name} for name in environment.QUEUES
 }
 CELERY_TASK_DEFAULT_QUEUE = "long"
 CELERY_TASK_IGNORE_RESULT = True
 # A message that cannot be sent is sent again by neoweb.jobs.recovery, so no request waits for the broker.
 CELERY_TASK_PUBLISH_RETRY = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": [without_values]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     # Refusals are in the audit log; here they would only bury faults.
     "loggers": {"django.request": {"level": "ERROR"}, "axes": {"level": "ERROR"}},

@@ -3,10 +3,12 @@ from django.urls import include, path
 
 from neoweb.home.views import home
 from neoweb.runtime.health import healthz
+from neoweb.status.views import status
 
 urlpatterns = [
     path("", home, name="home"),
     path("healthz", login_not_required(healthz), name="healthz"),
+    path("status/", status, name="status"),
     path("", include("neoweb.accounts.urls")),
     path("", include("neoweb.audit.urls")),
     path("", include("neoweb.studies.urls")),

@@ -1,16 +1,26 @@
-"""`neoweb token` and `neoweb reset`."""
+"""`neoweb setup`, `neoweb token` and `neoweb reset`."""
 
 import os
 from argparse import Namespace
 
+from django.core.management import call_command
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from neoweb.accounts.bootstrap import create_first_admin
 from neoweb.accounts.links import new_link
 from neoweb.accounts.models import Token, User
 from neoweb.audit.log import note_change
 from neoweb.door.actions import Action
 from neoweb.runtime.console import say
 from neoweb.runtime.errors import StartError
+
+
+def setup(options: Namespace) -> int:
+    call_command("migrate", interactive=False, verbosity=0)
+    say("The database is up to date.")
+    for username, password in create_first_admin().items():
+        say(f"Sign in as {username}, with this password, which is shown only this once: {password}")
+    return 0
 
 
 def token(options: Namespace) -> int:

@@ -1,7 +1,9 @@
 """Writing audit entries."""
 
 from datetime import timedelta
+from ipaddress import ip_address
 
+from django.conf import settings
 from django.db.models import Model
 from django.http import HttpRequest
 from django.utils import timezone
@@ -24,7 +26,14 @@ def user_of(asker: Asker) -> User:
 
 
 def address_of(asker: Asker | None) -> str | None:
-    return asker.META.get("REMOTE_ADDR") or None if isinstance(asker, HttpRequest) else None
+    if not isinstance(asker, HttpRequest):
+        return None
+    # Only the last address is our own proxy's word. A client can send any before it.
+    forwarded = asker.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() if settings.PUBLIC_URL else ""
+    try:
+        return str(ip_address((forwarded or asker.META.get("REMOTE_ADDR", "")).partition("%")[0]))
+    except ValueError:
+        return None
 
 
 def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | None = None, detail: str = "") -> None:

@@ -1,5 +1,6 @@
 """Putting files into storage and reading them back."""
 
+import errno
 import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +11,7 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from neoweb.files.models import Checksum
+from neoweb.files.models import Checksum, Removal
 
 _BLOCK_BYTES = 2**18
 
@@ -44,6 +45,14 @@ def keep_upload(file: File[Any], name: str) -> str:
     _flush(stored)
     _note(stored, checksum)
     return stored
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """Ours, or the database's."""
+    return (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        or getattr(error.__cause__, "pgcode", "") == "53100"
+    )
 
 
 def sha256_of(blocks: Iterable[bytes]) -> str:
@@ -116,4 +125,5 @@ def _flush(name: str) -> None:
 
 
 def _note(name: str, sha256: str) -> None:
+    Removal.objects.filter(name=name).delete()  # One that still waits was meant for a failed attempt's file.
     Checksum.objects.update_or_create(name=name, defaults={"sha256": sha256})

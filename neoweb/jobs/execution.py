@@ -1,6 +1,5 @@
 """Running one job on a worker, from claiming it to its single ending."""
 
-import errno
 import logging
 import shutil
 import time
@@ -18,9 +17,12 @@ from django.utils import timezone
 from analysis.errors import InputError
 from neoweb.door.actions import Action
 from neoweb.door.gate import CLOSED, admit
+from neoweb.files.keeping import is_disk_full, names_under
+from neoweb.files.removing import remove_after_commit
 from neoweb.jobs.events import job_succeeded
 from neoweb.jobs.locks import job_lock
 from neoweb.jobs.models import INGEST, Job, JobStatus
+from neoweb.recordings import storage
 from neoweb.recordings.ingest import prepare_recording
 from neoweb.results.analysing import analyse_recording
 
@@ -33,7 +35,7 @@ class _EndedError(Exception):
     """The job was cancelled or deleted while it ran."""
 
 
-def execute(job_id: int) -> None:
+def execute(job_id: int, worker: str = "") -> None:
     """Does nothing for a job that has ended or that another worker holds, so a repeated message is harmless."""
     with job_lock(job_id) as held:
         job = Job.objects.active().filter(pk=job_id).first() if held else None
@@ -41,17 +43,18 @@ def execute(job_id: int) -> None:
             return
         try:
             with _scratch_folder(job) as scratch:
-                _run(job, scratch)
+                _run(job, scratch, worker)
         except _EndedError:
             pass
         except Exception as error:
             if isinstance(error, InterfaceError | OperationalError) and not connection.is_usable():
                 raise  # The lock went with the connection, so recovery queues the job again.
             with transaction.atomic():
-                job.end(*_ending_for(job, error))
+                if job.end(*_ending_for(job, error)):
+                    remove_after_commit(*_half_stored(job))
 
 
-def _run(job: Job, scratch: Path) -> None:
+def _run(job: Job, scratch: Path, worker: str) -> None:
     if job.attempts >= MAX_ATTEMPTS:
         raise InputError(
             f"The worker was stopped during this job {MAX_ATTEMPTS} times, by restarts or for lack of memory. "
@@ -59,7 +62,7 @@ def _run(job: Job, scratch: Path) -> None:
         )
     _pass_door(job)
     started = {"status": JobStatus.RUNNING, "attempts": F("attempts") + 1, "progress": 0, "started_at": timezone.now()}
-    if not Job.objects.active().filter(pk=job.pk).update(**started):
+    if not Job.objects.active().filter(pk=job.pk).update(worker=worker, **started):
         raise _EndedError
     work = prepare_recording if job.kind == INGEST else analyse_recording
     store = work(job, scratch, _Reporter(job))
@@ -68,6 +71,13 @@ def _run(job: Job, scratch: Path) -> None:
         if job.end(JobStatus.SUCCEEDED):
             store()
             job_succeeded.send(Job, job=job)
+
+
+def _half_stored(job: Job) -> list[str]:
+    """The files that an attempt may have moved into storage before it died."""
+    folder = storage.stored_name(job.recording.key, "")
+    own = folder if job.kind == INGEST else f"{folder}result-{job.pk}-"
+    return [name for name in names_under(folder) if name.startswith(own) and name != job.recording.original.name]
 
 
 def _pass_door(job: Job) -> None:
@@ -99,7 +109,7 @@ def _ending_for(job: Job, error: Exception) -> tuple[JobStatus, str]:
     logger.error("Job %d failed", job.pk, exc_info=error)
     if isinstance(error, MemoryError):
         return JobStatus.FAILED, "The worker ran out of memory. Try a shorter time range."
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+    if is_disk_full(error):
         return JobStatus.FAILED, "The server's disk is full. Run the job again once space has been freed."
     return JobStatus.FAILED, (
         f"NeoWeb met a fault of its own ({type(error).__name__}). The recording is unharmed. "

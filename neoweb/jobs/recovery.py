@@ -1,11 +1,9 @@
 """Bringing the queue back in line with the database, after a worker died or the broker lost messages."""
 
 import logging
-import time
 from datetime import timedelta
 from typing import Any
 
-from django.db import connection
 from django.utils import timezone
 from kombu.exceptions import ChannelError
 
@@ -13,6 +11,7 @@ from neoweb.celery import app
 from neoweb.jobs.locks import job_lock
 from neoweb.jobs.models import Job, JobStatus, Queue
 from neoweb.jobs.queue import send
+from neoweb.runtime.chores import for_ever
 
 SWEEP_EVERY_S = 3
 RESEND_AFTER = timedelta(seconds=10)
@@ -37,25 +36,23 @@ def resend_lost() -> None:
     due = Job.objects.filter(status=JobStatus.QUEUED, sent_at__lt=timezone.now() - RESEND_AFTER)
     for queue in Queue.values:
         waiting = due.filter(queue=queue)
-        if waiting.exists() and _messages_waiting(queue) == 0:
+        if waiting.exists() and messages_waiting(queue) == 0:
             job_ids = list(waiting.order_by("pk").values_list("pk", flat=True))
             waiting.filter(pk__in=job_ids).update(sent_at=timezone.now())
             for job_id in job_ids:
                 send(job_id, queue)
 
 
+def sweep() -> None:
+    requeue_orphans()
+    resend_lost()
+
+
 def sweep_for_ever() -> None:
-    while True:
-        try:
-            requeue_orphans()
-            resend_lost()
-        except Exception as error:  # The database or the broker is away, and this thread must outlast that.
-            logger.warning("Could not check the queue: %s", error)
-            connection.close()
-        time.sleep(SWEEP_EVERY_S)
+    for_ever(sweep, SWEEP_EVERY_S)
 
 
-def _messages_waiting(queue: str) -> int:
+def messages_waiting(queue: str) -> int:
     with app.connection_for_read(connect_timeout=2, transport_options={"max_retries": 0}) as broker:
         channel: Any = broker.default_channel
         try:

@@ -1,22 +1,28 @@
 """What a Celery worker loads."""
 
-import threading
 from typing import Any
 
+from celery import current_task
 from celery.signals import worker_ready
 
 from neoweb.celery import app
 from neoweb.jobs.execution import execute
 from neoweb.jobs.queue import TASK
-from neoweb.jobs.recovery import sweep_for_ever
+from neoweb.jobs.recovery import SWEEP_EVERY_S, sweep
+from neoweb.jobs.upkeep import REPORT_EVERY_S, Presence, tidy_up
+from neoweb.runtime.chores import repeat
 
 
 @app.task(name=TASK)
 def run_job(job_id: int) -> None:
-    execute(job_id)
+    execute(job_id, current_task.request.hostname or "")
 
 
 @worker_ready.connect
-def _start_recovery(**_: Any) -> None:
+def _start_chores(sender: Any, **_: Any) -> None:
     # In the worker's main process, which is never busy with a job. Any number of workers may do this at once.
-    threading.Thread(target=sweep_for_ever, name="recovery", daemon=True).start()
+    presence = Presence(sender.hostname, sorted(app.amqp.queues.consume_from), sender.controller.concurrency)
+    repeat(sweep, SWEEP_EVERY_S)
+    repeat(presence.report_in, REPORT_EVERY_S)
+    repeat(presence.check_hearing, REPORT_EVERY_S)
+    repeat(tidy_up, 61)

@@ -1,6 +1,5 @@
 """Taking in the bytes of an upload, and turning a complete upload into a recording."""
 
-import errno
 import fcntl
 import os
 import shutil
@@ -11,10 +10,11 @@ from uuid import UUID
 
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from neoweb.audit.log import Asker, note_change
 from neoweb.door.actions import Action
+from neoweb.files.keeping import is_disk_full
 from neoweb.jobs.queue import queue_preparation
 from neoweb.pages.templatetags.display import size as size_text
 from neoweb.recordings import storage
@@ -54,8 +54,8 @@ def append(upload: Upload, offset: int, length: int, read: Callable[[int], bytes
                 part.flush()
                 os.fsync(part.fileno())
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise TusError(507, "The server's disk is full. Resume once space has been freed.") from None
+            if is_disk_full(error):
+                raise
             raise TusError(409, "The connection broke. What arrived is kept; resume from there.") from error
 
 
@@ -111,12 +111,22 @@ def _lock_path(upload: Upload) -> Path:
 
 
 @contextmanager
+def _telling_of_full_disk() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, OperationalError) as error:
+        if is_disk_full(error):
+            raise TusError(507, "The server's disk is full. Resume once space has been freed.") from None
+        raise
+
+
+@contextmanager
 def _locked(upload: Upload) -> Iterator[None]:
     """One request at a time for an upload, which is read afresh once the lock is held."""
     if upload.recording_id:  # Nothing about a finished upload can change.
         yield
         return
-    with _lock_path(upload).open("a") as lock:
+    with _telling_of_full_disk(), _lock_path(upload).open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

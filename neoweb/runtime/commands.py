@@ -1,7 +1,10 @@
 """The commands that work on a site's data, whether or not it is running."""
 
 import os
+import shutil
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 import django
@@ -11,28 +14,51 @@ from django.db.migrations.executor import MigrationExecutor
 from neoweb.runtime import environment
 from neoweb.runtime.console import say
 from neoweb.runtime.errors import StartError
+from neoweb.runtime.folders import is_in_use
 from neoweb.runtime.servers import database_at_hand
 
 # Each module has a function of the command's name, which takes the options and returns the exit status.
-_MODULES = {"token": "neoweb.accounts.commands", "reset": "neoweb.accounts.commands"}
+_MODULES = {
+    **dict.fromkeys(("setup", "token", "reset"), "neoweb.accounts.commands"),
+    **dict.fromkeys(("backup", "restore", "verify"), "neoweb.backups.commands"),
+}
+_NEED_MIGRATIONS = ("token", "reset", "verify")
 
 
 def run_command(options: Namespace) -> int:
     os.umask(0o077)
     try:
-        if not (os.environ.get("DATABASE_URL") or (environment.data_dir() / "postgres").exists()):
+        has_site = os.environ.get("DATABASE_URL") or (environment.data_dir() / "postgres").exists()
+        if not has_site and options.command not in ("setup", "restore"):
             raise StartError(f"There is no site in {environment.data_dir()}. Set NEOWEB_DATA_DIR to its folder.")
-        with database_at_hand():
+        with _into_empty_folder() if options.command == "restore" else nullcontext(), database_at_hand():
             os.environ["DJANGO_SETTINGS_MODULE"] = "neoweb.settings"
             django.setup()
-            _require_migrated()
+            if options.command in _NEED_MIGRATIONS and not is_migrated():
+                raise StartError("The database is that of an earlier release. `neoweb setup` migrates it.")
             return int(getattr(import_module(_MODULES[options.command]), options.command)(options))
     except (StartError, OperationalError, OSError) as error:
         say(str(error).strip(), error=True)
         return 1
+    except KeyboardInterrupt:
+        return 130
 
 
-def _require_migrated() -> None:
+def is_migrated() -> bool:
     executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise StartError("The database is that of an earlier release. Start the site once, which migrates it.")
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+@contextmanager
+def _into_empty_folder() -> Iterator[None]:
+    """A restore that fails leaves the folder empty again."""
+    data = environment.data_dir()
+    if is_in_use() or any(not path.is_dir() for path in data.rglob("*")):
+        raise StartError(f"{data} is not empty. Set NEOWEB_DATA_DIR to a new folder: a restore replaces nothing.")
+    before = set(data.glob("*"))
+    try:
+        yield
+    except BaseException:
+        for path in set() if is_in_use() else set(data.glob("*")) - before:
+            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+        raise

@@ -11,6 +11,7 @@ DATABASE_NAME = DATABASE_USER = "neoweb"
 DATABASE_PORT = 5432
 SECRET_KEY_FILE = "secret-key"
 RUN_LINK = "run"
+QUEUES = ("ingest", "short", "long")
 
 
 def data_dir() -> Path:

@@ -1,9 +1,11 @@
 """Gunicorn's settings. There is no access log: who saw what belongs in the audit log."""
 
 import logging
-import re
+import os
 
-workers = 2
+from neoweb.runtime.logs import without_values
+
+workers = min(max((os.cpu_count() or 1) // 2, 2), 6)
 worker_class = "gthread"
 threads = 8
 timeout = 120
@@ -11,11 +13,11 @@ graceful_timeout = 2
 preload_app = True
 control_socket_disable = True
 
-
-def _without_query(record: logging.LogRecord) -> bool:
-    """Gunicorn quotes the address of a request that fails, and a search's query names a patient."""
-    record.msg, record.args = re.sub(r"\?\S+", "", record.getMessage()), ()
-    return True
+logging.getLogger("gunicorn.error").addFilter(without_values)
 
 
-logging.getLogger("gunicorn.error").addFilter(_without_query)
+def post_worker_init(_: object) -> None:
+    from neoweb.recordings.tidying import tidy_uploads
+    from neoweb.runtime.chores import repeat
+
+    repeat(tidy_uploads, 600)

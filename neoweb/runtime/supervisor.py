@@ -78,13 +78,14 @@ class WorkerWatch:
         return self._answered_at < started_at and time.monotonic() - started_at < _WORKER_START_S
 
 
-def supervise(children: list[Child], watch: WorkerWatch, seeding: Child | None) -> NoReturn:
+def supervise(children: list[Child], watch: WorkerWatch, seeding: Child | None, *more: WorkerWatch) -> NoReturn:
     """Keeps `children` running for ever. The demo's `seeding` runs once."""
     restarters = [Restarter(child) for child in children]
     while True:
         for restarter in restarters:
             restarter.check()
-        watch.check()
+        for each in (watch, *more):
+            each.check()
         if seeding and not seeding.is_running:
             if seeding.has_failed():
                 say(f"The demo is incomplete; the next start will try again. See {seeding.log}", error=True)

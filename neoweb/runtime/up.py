@@ -10,12 +10,14 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import NoReturn
 
-from neoweb.runtime import programs
+import psycopg2
+
+from neoweb.runtime import environment, programs
 from neoweb.runtime.console import say
 from neoweb.runtime.errors import StartError
 from neoweb.runtime.folders import claim_data_folder
@@ -35,13 +37,18 @@ class _Stop(BaseException):
 
 def up(*, port: int, demo: bool) -> int:
     """Runs the site until a signal stops it. Returns the exit status."""
+    return until_stopped(lambda stack: _run(stack, port, demo))
+
+
+def until_stopped(run: Callable[[ExitStack], NoReturn]) -> int:
+    """Whatever `run` puts on the stack is stopped by a signal, or by a failure to start."""
     os.umask(0o077)
     adopt_orphans()
     with ExitStack() as stack:
         stack.callback(reap_orphans)
         try:
             _catch_signals()
-            _run(stack, port, demo)
+            run(stack)
         except _Stop:
             say("\nStopping NeoWeb.")
             return 0
@@ -61,15 +68,32 @@ def _run(stack: ExitStack, port: int, demo: bool) -> NoReturn:
     passwords = json.loads(programs.migration(demo=demo).run())
     # At once, for a password is never shown again. A browser that comes early waits on the open port.
     _welcome(f"http://{_HOST}:{port}/", passwords)
-    web, worker = programs.web(listener), programs.worker()
+    web, workers = programs.web(listener), programs.workers()
     stack.enter_context(web.running())
-    stack.enter_context(worker.running())
-    _wait_until_healthy(port, [*servers, web, worker])
+    first, *others = [start_worker(stack, each) for each in workers]
+    _wait_until_healthy(port, [*servers, web, *workers])
     say("Ready. Press Ctrl-C to stop.")
     seeding = programs.demo_seeding() if demo else None
     if seeding:
         stack.enter_context(seeding.running())
-    supervise([*servers, web, worker], WorkerWatch(worker, programs.worker_name()), seeding)
+    supervise([*servers, web, *workers], first, seeding, *others)
+
+
+def start_worker(stack: ExitStack, worker: Child) -> WorkerWatch:
+    stack.callback(_hand_back_jobs, name := programs.worker_name(worker.name))
+    stack.enter_context(worker.running())
+    return WorkerWatch(worker, name)
+
+
+def _hand_back_jobs(worker: str) -> None:
+    """A job that was stopped on purpose is not to blame, so it keeps its attempt."""
+    with suppress(psycopg2.Error), closing(psycopg2.connect(environment.database_url(), connect_timeout=2)) as database:
+        database.cursor().execute(
+            "UPDATE jobs_job SET status = 'queued', attempts = attempts - 1, progress = 0, started_at = NULL "
+            "WHERE status = 'running' AND worker = %s",
+            [worker],
+        )
+        database.commit()
 
 
 def _listen(port: int) -> socket.socket:

@@ -30,3 +30,10 @@ def test_manage_says_when_the_site_is_not_running(tmp_path):
     assert done.returncode == 1
     assert done.stderr.startswith("NeoWeb is not running")
     assert not (tmp_path / "data").exists()
+
+
+def test_the_deployment_check_is_clean_with_a_public_address(tmp_path):
+    public = {"NEOWEB_PUBLIC_URL": "https://neoweb.example.org", "NEOWEB_DATA_DIR": str(tmp_path)}
+    command = [*NEOWEB, "manage", "check", "--deploy"]
+    done = subprocess.run(command, env=os.environ | public, capture_output=True, text=True)
+    assert done.stdout.strip() == "System check identified no issues (0 silenced).", done.stderr

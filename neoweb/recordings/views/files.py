@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, guard_download
+from neoweb.files.keeping import blocks_of
 from neoweb.pages.files import send_file
 from neoweb.recordings import storage
 from neoweb.recordings.models import Recording, RecordingKind
@@ -32,7 +33,7 @@ def series_preview(request: HttpRequest, recording_id: int, series: int) -> Http
     name = storage.stored_name(_ready(request, Action.VIEW_THUMBNAIL, recording_id).key, storage.preview_role(series))
     if not default_storage.exists(name):
         raise Http404
-    return send_file(request, default_storage.open(name), "image/jpeg")
+    return HttpResponse(blocks_of(name), "image/jpeg")
 
 
 @require_safe

@@ -38,7 +38,7 @@ ANY_USER = {
 }
 SITE_ADMIN = {
     *("user-list", "user-create", "user-edit", "user-reset-password", "user-unlock", "user-remove-authenticator"),
-    *("study-create", "site-audit", "site-audit-csv", "site-settings", "api:create_study"),
+    *("study-create", "site-audit", "site-audit-csv", "site-settings", "status", "api:create_study"),
 }
 # The least role; the scopes that a valid consent must cover, or None if none is needed; whether it changes the study.
 RULES = {

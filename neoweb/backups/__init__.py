@@ -1,0 +1,1 @@
+"""`neoweb backup`, `restore` and `verify`."""

@@ -1,0 +1,74 @@
+"""Holding the stored files against the records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.core.files.storage import default_storage
+from tqdm import tqdm
+
+from neoweb.files.keeping import blocks_of, names_under, sha256_of
+from neoweb.files.models import Checksum, Removal
+from neoweb.jobs.models import Job
+from neoweb.recordings import storage
+from neoweb.recordings.models import Recording, Upload
+from neoweb.results.models import StoredFile
+from neoweb.studies.models import Consent, FormVersion
+
+
+class Expected(NamedTuple):
+    """`sha256` is empty for a file from before checksums were kept, and for an original that waits to be prepared."""
+
+    owner: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    checked: int
+    without_checksum: int
+    faults: list[str]
+
+
+def expected_files() -> dict[str, Expected]:
+    checksums = dict(Checksum.objects.values_list("name", "sha256"))
+    checksums |= dict(Recording.objects.values_list("original", "sha256"))
+    return {name: Expected(owner, checksums.get(name, "")) for name, owner in _owners() if name}
+
+
+def examine() -> Findings:
+    """On a running site too: what came or went meanwhile is no fault."""
+    stored, expected, faults = set(names_under()), expected_files(), {}
+    for name, (_, sha256) in tqdm(expected.items(), unit=" files", leave=False, disable=None):
+        try:
+            if not default_storage.exists(name):
+                faults[name] = "missing"
+            elif sha256 and sha256_of(blocks_of(name)) != sha256:
+                faults[name] = "altered"
+        except OSError:
+            faults[name] = "unreadable"
+    busy, now = _under_way(), expected_files()
+    lines = [f"{fault}: {name} ({now[name].owner})" for name, fault in faults.items() if name in now]
+    strays = (name for name in sorted(stored - now.keys()) if not name.startswith(busy))
+    lines += [f"orphaned: {name}" for name in strays if default_storage.exists(name)]
+    return Findings(len(expected), sum(not each.sha256 for each in expected.values()), lines)
+
+
+def _owners() -> Iterator[tuple[str, str]]:
+    fields = ("pk", "key", "facts__series", "original", "playback", "thumbnail")
+    for pk, key, series, *names in Recording.objects.values_list(*fields).iterator():
+        previews = [storage.preview_role(each["number"]) for each in series or () if "shape" in each]
+        for name in (*names, *(storage.stored_name(key, role) for role in previews)):
+            yield name, f"recording {pk}"
+    yield from ((name, f"result {pk}") for name, pk in StoredFile.objects.values_list("file", "result"))
+    yield from ((name, f"consent {pk}") for name, pk in Consent.objects.values_list("scan", "pk"))
+    yield from ((name, f"consent form {pk}") for name, pk in FormVersion.objects.values_list("document", "pk"))
+
+
+def _under_way() -> tuple[str, ...]:
+    """Where files may be ahead of their records, or behind."""
+    keys = {
+        *Job.objects.active().values_list("recording__key", flat=True),
+        *Upload.objects.filter(recording=None).values_list("pk", flat=True),
+    }
+    return (*(storage.stored_name(key, "") for key in keys), *Removal.objects.values_list("name", flat=True))
