@@ -10,7 +10,8 @@ RUN python -m venv /opt/neoweb \
 
 FROM python:3.11-slim-bookworm
 # /data is one container's own: uploads under way, or a worker's scratch. /files is shared by all.
-RUN useradd --uid 10001 --no-create-home --home-dir /tmp neoweb \
+RUN groupadd --gid 10001 neoweb \
+    && useradd --uid 10001 --gid neoweb --no-create-home --home-dir /tmp neoweb \
     && install --directory --owner neoweb --mode 700 /data /files
 COPY --from=build /opt/neoweb /opt/neoweb
 ENV PATH=/opt/neoweb/bin:$PATH NEOWEB_DATA_DIR=/data NEOWEB_FILES_DIR=/files PYTHONUNBUFFERED=1

@@ -18,6 +18,7 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.pages.files import as_download
 from neoweb.pages.lists import PAGE_SIZE, query_number, query_text
+from neoweb.pages.middleware import with_plots
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
 from neoweb.studies.models import Study
 
@@ -45,7 +46,7 @@ def cohort(request: HttpRequest, study_id: int) -> HttpResponse:
         "chosen_patient": study.patients.filter(pk=query_number(request, "patient") or 0).first(),
         "exported": _recordings(request, study, Action.LIST_FOR_EXPORT).count(),
     }
-    return render(request, "cohort/cohort.html", context)
+    return with_plots(render(request, "cohort/cohort.html", context))
 
 
 @require_safe

@@ -4,6 +4,7 @@ from typing import Any
 
 from celery import current_task
 from celery.signals import worker_ready
+from django.db import connection
 
 from neoweb.celery import app
 from neoweb.jobs.execution import execute
@@ -15,7 +16,10 @@ from neoweb.runtime.chores import repeat
 
 @app.task(name=TASK)
 def run_job(job_id: int) -> None:
-    execute(job_id, current_task.request.hostname or "")
+    try:
+        execute(job_id, current_task.request.hostname or "")
+    finally:
+        connection.close()  # One that was kept would be dead for good after a restart of the database.
 
 
 @worker_ready.connect

@@ -1,15 +1,14 @@
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
-# Plotly adds an empty style element, whose digest this is, and fills it by script. It saves a plot through a blob.
-_EMPTY = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 CONTENT_SECURITY_POLICY = (
-    f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY}; img-src 'self' data: blob:; "
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "media-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+_WITH_PLOTS = CONTENT_SECURITY_POLICY.replace("; img-src", " 'unsafe-inline'; img-src blob:")
 
 
 def protective_headers(get_response: View) -> View:
@@ -22,3 +21,9 @@ def protective_headers(get_response: View) -> View:
         return response
 
     return middleware
+
+
+def with_plots(page: HttpResponse) -> HttpResponse:
+    """Plotly sets inline styles, and saves a plot as a picture through a blob."""
+    page.headers["Content-Security-Policy"] = _WITH_PLOTS
+    return page

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -22,7 +23,7 @@ WORKERS = ("worker", "ingest-worker", "long-worker")
 OUTCOME = """
     import json
     from neoweb.jobs.models import Job
-    print(json.dumps([[job.pk, job.kind, job.status, job.reason, job.attempts, hasattr(job, "result")] for job in Job.objects.all()]))
+    print(json.dumps(list(Job.objects.values_list("pk", "kind", "status", "reason", "attempts", "result"))))
 """
 
 
@@ -30,9 +31,12 @@ class Ward:
     """Uploads one clip after another in small pieces, as a patient client would, and has each analysed."""
 
     def __init__(self, site):
-        self.site, self.script = site, Script(site.url, site.neoweb("token", "admin").stdout)
-        self.patient = self.script.enrol(CODE)["patient_id"]
+        self.site = site
         self.accepted, self.endings, self.is_sending, self.is_over = {}, {}, False, False
+
+    def begin(self):
+        self.script = Script(self.site.url, self.site.neoweb("token", "admin").stdout)
+        self.patient = self.script.enrol(CODE)["patient_id"]
 
     def insist(self, *request):
         deadline = time.monotonic() + 180
@@ -40,8 +44,8 @@ class Ward:
             try:
                 return self.script(*request)
             except requests.RequestException as error:
-                assert error.response is None or error.response.status_code >= 423, error
-                assert time.monotonic() < deadline, error
+                if time.monotonic() > deadline or (error.response is not None and error.response.status_code < 423):
+                    raise
                 time.sleep(0.3)
 
     def work(self):
@@ -108,6 +112,8 @@ def restart_supervisor(ward):
 def fill_disk(ward):
     filler = ward.site.data_dir.parent / "filler"
     with filler.open("wb", buffering=0) as file:
+        os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(filler).free - 2**20)
+        file.seek(0, os.SEEK_END)
         for _ in range(150):  # Whatever is freed meanwhile is taken too.
             with suppress(OSError):
                 while True:
@@ -130,6 +136,7 @@ FAULTS = {
 def ward_at_work(data):
     ward = Ward(Site(data))
     try:
+        ward.begin()
         with ThreadPoolExecutor(1) as pool:
             working = pool.submit(ward.work)
             try:
@@ -151,7 +158,7 @@ def assert_nothing_is_lost(ward):
     jobs = json.loads(site.run_python(OUTCOME))
     for pk, kind, status, reason, _, has_result in jobs:
         assert status == "succeeded" or "disk is full" in reason or "3 times" in reason, reason
-        assert has_result == (status == "succeeded" and kind != "ingest")
+        assert bool(has_result) == (status == "succeeded" and kind != "ingest")
         if has_result:
             result = ward.insist("GET", f"results/{pk}")
             assert (result["summary"]["frames"], "magnified.mp4" in result["files"]) == (300, True)
@@ -188,23 +195,23 @@ def test_the_disk_fills_up(tmp_path):
             ward.wait_until_busy()
             fill_disk(ward)
             ward.wait_until_busy()
+            reasons = [(job["status"], job["reason"]) for job in ward.insist("GET", "jobs")["items"]]
+            assert any("disk is full" in reason for _, reason in reasons), reasons
     finally:
         subprocess.run(["umount", tmp_path], check=True)
 
 
 def test_a_job_that_keeps_killing_its_worker_is_given_up_but_a_stop_costs_no_attempt(tmp_path):
     def wait_for_attempt(after):
-        query = "from neoweb.jobs.models import Job; print(Job.objects.filter(status='running').first().attempts)"
-        wait_until(
-            lambda: script("GET", f"jobs/{job['id']}")["status"] == "running" and site.run_python(query) != after,
-            "an attempt",
+        query = (
+            "from neoweb.jobs.models import Job; print(*Job.objects.filter(status='running').values_list('attempts'))"
         )
-        return site.run_python(query)
+        return wait_until(lambda: site.run_python(query).strip("(,)").replace(after, ""), "an attempt")
 
     with Site(tmp_path) as site:
         script = Script(site.url, site.neoweb("token", "admin").stdout)
         recording = script.upload(script.enrol(CODE)["patient_id"], small_clip(0, 10))
-        slow = {"method": "block-multiframe", "block_size": 61, "search_window": 160}
+        slow = {"method": "block-multiframe", "block_size": 61, "window_size": 160}
         job = script.start(
             recording, "track", sites=[{"name": f"s{x}", "x": x, "y": 120} for x in range(120, 200, 10)], **slow
         )

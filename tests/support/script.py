@@ -56,7 +56,9 @@ class Script:
         return self("POST", f"recordings/{recording}/jobs", {"kind": kind, "parameters": parameters})
 
     def wait(self, job, timeout=120):
-        wait_until(lambda: self("GET", f"jobs/{job['id']}")["ended_at"], "the job to end", timeout)
+        wait_until(
+            lambda: self("GET", f"jobs/{job['id']}")["ended_at"], "the job to end", timeout, min(timeout / 1000, 1)
+        )
         ended = self("GET", f"jobs/{job['id']}")
         assert ended["status"] == "succeeded", ended["reason"]
         return ended

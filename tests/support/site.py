@@ -20,12 +20,12 @@ import pytest
 NEOWEB = (sys.executable, "-P", "-m", "neoweb")
 
 
-def wait_until(condition, what, timeout=60):
+def wait_until(condition, what, timeout=60, every=0.1):
     """Returns the first true value of `condition()`."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Waited {timeout} s for {what}"
-        time.sleep(0.1)
+        time.sleep(every)
     return value
 
 

@@ -21,6 +21,7 @@ from neoweb.jobs.views import earlier_job, start_job
 from neoweb.pages.files import as_download
 from neoweb.pages.forms import posted, save_form
 from neoweb.pages.lists import list_page
+from neoweb.pages.middleware import with_plots
 from neoweb.studies.models import Patient, Study
 
 
@@ -41,7 +42,7 @@ def calibration_detail(request: HttpRequest, calibration_id: int) -> HttpRespons
         "shown": {"figures": [asdict(rig_figure(rig))]},
         "job": admit_all(request, Action.LIST_JOBS, Job).filter(calibration=calibration).first(),
     }
-    return render(request, "cameras/calibration.html", context)
+    return with_plots(render(request, "cameras/calibration.html", context))
 
 
 @require_safe

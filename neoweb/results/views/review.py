@@ -8,6 +8,7 @@ from analysis.export import positions
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import JobStatus
+from neoweb.pages.middleware import with_plots
 from neoweb.recordings.views.intervals import intervals_of
 from neoweb.results.describing import facts_of, feature_table, provenance_of
 from neoweb.results.models import StoredResult
@@ -47,7 +48,7 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "features": feature_table(result),
         "episodes": episodes_for_page(result) if "episode_counts" in result.summary else None,
     }
-    return render(request, f"results/{job.kind if result.allows['viewing'] else 'unseen'}.html", context)
+    return with_plots(render(request, f"results/{job.kind if result.allows['viewing'] else 'unseen'}.html", context))
 
 
 def _for_scripts(result: StoredResult) -> dict[str, Any]:
