@@ -27,7 +27,7 @@ services:
     image: postgres:17-bookworm
     restart: unless-stopped
     # Failed statements and the details of errors quote patients' data.
-    command: [postgres, --log_min_error_statement=panic, --log_error_verbosity=terse, --max_connections=200]
+    command: [postgres, --log_min_error_statement=panic, --log_error_verbosity=terse, --max_connections=200, --jit=off]
     shm_size: 256mb
     environment:
       POSTGRES_USER: neoweb

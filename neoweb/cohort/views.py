@@ -1,7 +1,6 @@
 from itertools import chain
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse, StreamingHttpResponse
 from django.shortcuts import render
@@ -16,11 +15,12 @@ from neoweb.cohort.figures import cohort_figures
 from neoweb.cohort.rows import SOURCES, cells_of, dictionary_of, features_of, rows_of
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
+from neoweb.door.guarded import Scope
 from neoweb.pages.files import as_download
-from neoweb.pages.lists import PAGE_SIZE, query_number, query_text
+from neoweb.pages.lists import page_of, query_number, query_text
 from neoweb.pages.middleware import with_plots
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
-from neoweb.studies.models import Study
+from neoweb.studies.models import Consent, Study
 
 _CSV = "text/csv; charset=utf-8"
 _DICTIONARY_HEAD = ("column", "unit", "meaning")
@@ -31,7 +31,8 @@ _IN_TABLE = ("active_share", "speed_median", "dominant_frequency", "rhythmic_cou
 def cohort(request: HttpRequest, study_id: int) -> HttpResponse:
     study = admit(request, Action.VIEW_COHORT, Study, study_id)
     source, feature = _choices(request)
-    page = Paginator(_recordings(request, study, Action.LIST_FOR_COHORT), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, _recordings(request, study, Action.LIST_FOR_COHORT))
+    analysed = Consent.objects.allowing([Scope.ANALYSIS]).filter(patient__study=study)
     shown = list(dict.fromkeys([feature, *_IN_TABLE]))
     context = {
         "study": study,
@@ -44,7 +45,7 @@ def cohort(request: HttpRequest, study_id: int) -> HttpResponse:
         "features": [(name, FEATURES[name]) for name in features_of(source)],
         "groups": study.patients.exclude(group="").order_by("group").values_list("group", flat=True).distinct(),
         "chosen_patient": study.patients.filter(pk=query_number(request, "patient") or 0).first(),
-        "exported": _recordings(request, study, Action.LIST_FOR_EXPORT).count(),
+        "withheld": analysed.exclude(scopes__isnull=True).exclude(scopes__contains=[Scope.SHARING_DATA]).count(),
     }
     return with_plots(render(request, "cohort/cohort.html", context))
 

@@ -52,16 +52,20 @@ class Share:
     has_video: bool
 
 
-def shares_of(study: Study) -> list[Share]:
-    """Only a consent that itemises sharing lets a patient into a bundle."""
-    own = Consent.objects.filter(patient=OuterRef("pk"))
-    patients = study.patients.annotate(
-        is_valid=Exists(own.valid()),
-        shares_data=Exists(own.allowing([Scope.ANALYSIS, Scope.SHARING_DATA], explicitly=True)),
-        shares_video=Exists(own.allowing([Scope.VIEWING, Scope.SHARING_VIDEO], explicitly=True)),
+def sharing(*, video: bool) -> Exists:
+    """A condition on patients. Only a consent that itemises sharing lets one into a bundle."""
+    scopes = Scope if video else (Scope.ANALYSIS, Scope.SHARING_DATA)
+    return Exists(Consent.objects.allowing(scopes, explicitly=True).filter(patient=OuterRef("pk")))
+
+
+def shares_of(chosen: QuerySet[Patient]) -> list[Share]:
+    patients = chosen.annotate(
+        is_valid=Exists(Consent.objects.valid().filter(patient=OuterRef("pk"))),
+        shares_data=sharing(video=False),
+        shares_video=sharing(video=True),
         held=Count("recordings"),
     ).order_by("code")
-    results = _usable().filter(job__recording__patient__study=study).order_by().values_list("job__recording__patient")
+    results = _usable().filter(job__recording__patient__in=chosen).order_by().values_list("job__recording__patient")
     analysed = dict(results.annotate(count=Count("job__recording", distinct=True)))
     shares = []
     for each in patients:
@@ -77,7 +81,7 @@ def shares_of(study: Study) -> list[Share]:
 
 def bundle_files(asker: Asker, study: Study, *, with_video: bool) -> Iterator[bids.File]:
     """Each result passes the door as it is written, so a withdrawal breaks off a bundle that is under way."""
-    shares = shares_of(study)
+    shares = shares_of(study.patients.all())
     taken = sorted((each for each in shares if not each.refusal), key=lambda each: each.patient.shared_label)
     description = {
         "Name": study.name,

@@ -1,7 +1,6 @@
 from datetime import datetime
 
 from django import forms
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,11 +12,11 @@ from analysis.export.deeplabcut import deeplabcut_csv
 from analysis.plots import site_label
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit
-from neoweb.exports.bundle import bundle_files, shares_of
+from neoweb.exports.bundle import bundle_files, shares_of, sharing
 from neoweb.exports.contents import positions_in, standing_episodes
 from neoweb.exports.zipping import zipped
 from neoweb.pages.files import as_download
-from neoweb.pages.lists import PAGE_SIZE
+from neoweb.pages.lists import page_of
 from neoweb.results.episodes import Candidate
 from neoweb.results.models import EpisodeKind, StoredResult
 from neoweb.results.views.downloads import named_download
@@ -78,14 +77,13 @@ def edf(request: HttpRequest, result_id: int) -> HttpResponse:
 @require_safe
 def bundle_page(request: HttpRequest, study_id: int) -> HttpResponse:
     study = admit(request, Action.PLAN_BUNDLE, Study, study_id)
-    shares = shares_of(study)
-    taken = [each for each in shares if not each.refusal]
+    page = page_of(request, study.patients.all())
     context = {
         "study": study,
-        "page": Paginator(shares, PAGE_SIZE).get_page(request.GET.get("page")),
-        "patients": len(taken),
-        "recordings": sum(each.analysed for each in taken),
-        "videos": sum(each.analysed for each in taken if each.has_video),
+        "page": page,
+        "shares": shares_of(study.patients.filter(pk__in=[each.pk for each in page])),
+        "patients": study.patients.filter(sharing(video=False)).count(),
+        "videos": study.patients.filter(sharing(video=True)).count(),
     }
     return render(request, "exports/bundle.html", context)
 

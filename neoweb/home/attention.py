@@ -13,12 +13,12 @@ from neoweb.audit.log import user_of
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit_all
 from neoweb.jobs.models import INGEST, Job, JobStatus
-from neoweb.recordings.duplicates import has_earlier_copy
+from neoweb.recordings.duplicates import later_copies
 from neoweb.recordings.models import Recording, RecordingStatus, Upload
 from neoweb.studies.models import Patient, Study
 from neoweb.studies.standing import EXPIRY_NOTICE, standings
 
-SHOWN = 5
+SHOWN, MOST_COUNTED = 5, 100
 FAILURE_NOTICE = timedelta(days=14)
 
 
@@ -44,7 +44,7 @@ def concerns(request: HttpRequest) -> list[Concern]:
             "Uploads to resume", uploads.select_related("patient"), lambda u: (str(u), u.patient.get_absolute_url())
         ),
         _concern("Files that could not be used", recordings.filter(status=RecordingStatus.UNUSABLE)),
-        _concern("Files uploaded twice", recordings.filter(has_earlier_copy())),
+        _concern("Files uploaded twice", later_copies(recordings)),
         _concern("Recordings without a date", recordings.filter(status=RecordingStatus.READY, recorded_on=None)),
         _concern(
             "Jobs that failed", _open_failures(request), lambda j: (f"{j.title} of {j.recording}", j.get_absolute_url())
@@ -64,5 +64,5 @@ def _concern(
     records: QuerySet[Any],
     link: Callable[[Any], tuple[str, str]] = lambda r: (str(r), r.get_absolute_url()),
 ) -> Concern:
-    links = [link(record) for record in records[:SHOWN]]
-    return Concern(title, links, more=records.count() - SHOWN if len(links) == SHOWN else 0)
+    keys = list(records.values_list("pk", flat=True)[: SHOWN + MOST_COUNTED])
+    return Concern(title, [link(each) for each in records.filter(pk__in=keys[:SHOWN])], more=len(keys[SHOWN:]))

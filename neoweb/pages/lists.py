@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 PAGE_SIZE = 50
+COUNTED_AHEAD = 1950
 MAX_WORDS = 10
 
 
@@ -27,11 +28,28 @@ def search(request: HttpRequest, records: QuerySet[Any], searched: list[str]) ->
     return records
 
 
+class ListPage(Page[Any]):
+    """With `goes_on`, there are more records than its paginator has counted."""
+
+    goes_on = False
+
+
+def page_of(request: HttpRequest, records: QuerySet[Any]) -> ListPage:
+    """The page is found by keys alone, and records are counted only some way past it, so that long lists stay quick."""
+    number = min(query_number(request, "page") or 1, 10**6)
+    most = number * PAGE_SIZE + COUNTED_AHEAD
+    keys = list(records.values_list("pk", flat=True)[: most + 1])
+    found = Paginator(keys[:most], PAGE_SIZE).get_page(number)
+    page = ListPage(list(records.filter(pk__in=list(found))), found.number, found.paginator)
+    page.goes_on = len(keys) > most
+    return page
+
+
 def list_page(
     request: HttpRequest, template: str, records: QuerySet[Any], searched: list[str], **context: Any
 ) -> HttpResponse:
     """One page of what `search` finds."""
     query, records = query_text(request, "q"), search(request, records, searched)
-    page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, records)
     filtered = any(value for name, value in request.GET.items() if name != "page")
     return render(request, template, {"page": page, "query": query, "filtered": filtered, **context})

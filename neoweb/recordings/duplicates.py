@@ -1,6 +1,6 @@
 """Finding the same file uploaded twice. Only within a study: across studies it would reveal who takes part."""
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 
 from neoweb.recordings.models import Recording
 
@@ -14,3 +14,9 @@ def has_earlier_copy() -> Exists:
     """A condition on recordings, for `filter` or `annotate`."""
     same = Recording.objects.filter(sha256=OuterRef("sha256"), patient__study=OuterRef("patient__study"))
     return Exists(same.exclude(sha256="").filter(pk__lt=OuterRef("pk")))
+
+
+def later_copies(recordings: QuerySet[Recording]) -> QuerySet[Recording]:
+    """Quicker than `has_earlier_copy` alone over many recordings, since few checksums repeat."""
+    repeated = Recording.objects.order_by().values("sha256").annotate(copies=Count("*")).filter(copies__gt=1)
+    return recordings.filter(has_earlier_copy(), sha256__in=list(repeated.values_list("sha256", flat=True)))

@@ -36,7 +36,16 @@ def multiply(result, patients, first=FIRST):
 def list_pages(study):
     searched = ("/patients/", "/recordings/", "/jobs/")
     return [
-        *("/", "/studies/", "/consent/", "/patients/?consent=expiring", "/jobs/?status=failed", "/audit/", "/status/"),
+        *(
+            "/",
+            "/studies/",
+            "/users/",
+            "/consent/",
+            "/patients/?consent=expiring",
+            "/jobs/?status=failed",
+            "/audit/",
+            "/status/",
+        ),
         *(path + query for path in searched for query in ("", "?page=150", "?q=123")),
         *(f"/studies/{study}/{page}" for page in ("", "cohort/", "batch/", "share/", "audit/")),
         *(f"/api/v1/{name}" for name in ("patients", "consents", "recordings", "jobs")),

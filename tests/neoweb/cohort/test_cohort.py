@@ -39,7 +39,7 @@ def test_both_exports_have_each_recordings_newest_features_and_keep_text_as_text
 
 
 def test_the_page_and_plots_show_groups_ages_and_one_patients_course(cast, recording, get):
-    assert "Downloads hold 3 of these 4" in get("cohort").text
+    assert "Downloads leave out 1 patient whose" in get("cohort").text
     assert [len(box["y"]) for box in get("cohort-figures").json()["groups"]["data"]] == [1, 2]
     (course,) = get("cohort-figures", patient=cast.patient.pk).json()["ages"]["data"]
     assert course["x"] == [34, 35]
