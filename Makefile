@@ -13,7 +13,7 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)
 
-# The fault drill, and a rehearsal of docker/compose.yaml. docs/deployment.md says what they need.
+# The fault drill, a rehearsal of docker/compose.yaml, and every page of the demo. docs/deployment.md says what they need.
 drill: $(INSTALLED)
 	$(BIN)/pytest -m drill --numprocesses=0 -rsP tests/drills $(ARGS)
 

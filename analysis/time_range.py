@@ -11,16 +11,20 @@ from analysis.pipeline import Parameters, parameter
 MAX_EXCLUDED = 5000
 
 
-class Span(Parameters):
+class RunsForwards(Parameters):
+    """A base for parameters that declare `start_s` and `end_s`, wherever in their form those belong."""
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        check_range(vars(self)["start_s"], vars(self)["end_s"])
+        return self
+
+
+class Span(RunsForwards):
     """A stretch of a recording. It holds its start but not its end."""
 
     start_s: float = parameter(title="Start", description="From the start of the recording.", unit="s", ge=0)
     end_s: float = parameter(title="End", description="From the start of the recording.", unit="s")
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        check_range(self.start_s, self.end_s)
-        return self
 
     def __str__(self) -> str:
         return f"{self.start_s:.2f} to {self.end_s:.2f}"
@@ -39,16 +43,11 @@ def check_range(start_s: float, end_s: float | None) -> None:
         raise ValueError("The end must come after the start.")
 
 
-class TimeRange(Parameters):
+class TimeRange(RunsForwards):
     """A base for the parameters of a pipeline that reads a range from start to end."""
 
     start_s: float = start_parameter()
     end_s: float | None = end_parameter()
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        check_range(self.start_s, self.end_s)
-        return self
 
     def holds(self, time_s: float) -> bool:
         return self.start_s <= time_s + 1e-6 < (self.end_s or math.inf)

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from analysis.pipeline import Parameters, parameter
 from analysis.region import LEAST_REGION_PX as LEAST_REGION_PX
 from analysis.region import Region as Region
-from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
+from analysis.time_range import RunsForwards, Span, end_parameter, excluded_parameter, start_parameter
 
 Mode = Literal["motion", "colour"]
 Rendering = Literal["warp", "pyramid"]
@@ -32,7 +32,7 @@ class Band(Parameters):
         return f"{self.low:.3g} to {self.high:.3g}"
 
 
-class MagnifyParameters(Parameters):
+class MagnifyParameters(RunsForwards):
     preset: Literal["any", "breathing", "pulse"] = parameter(
         "any",
         title="Look for",
@@ -119,8 +119,7 @@ class MagnifyParameters(Parameters):
     )
 
     @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        check_range(self.start_s, self.end_s)
+    def _can_be_rendered(self) -> Self:
         if self.rendering == "warp" and (self.chosen_mode == "colour" or self.chroma_attenuation is not None):
             raise ValueError("The colour mode and chroma attenuation need the rendering on a pyramid.")
         return self

@@ -1,8 +1,8 @@
 """`neoweb setup`, `neoweb token` and `neoweb reset`."""
 
-import os
 from argparse import Namespace
 
+from django.conf import settings
 from django.core.management import call_command
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -36,7 +36,8 @@ def reset(options: Namespace) -> int:
     user = _user(options.user)
     TOTPDevice.objects.filter(user=user).delete()
     note_change(user, Action.MANAGE_USERS, user, "password and authenticator reset on the command line")
-    say(os.environ.get("NEOWEB_PUBLIC_URL", "").rstrip("/") + new_link(user))
+    say(f"Open this {'link' if settings.PUBLIC_URL else 'path on the site'} to choose a password:", error=True)
+    say(settings.PUBLIC_URL + new_link(user))
     return 0
 
 

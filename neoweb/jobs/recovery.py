@@ -49,6 +49,7 @@ def sweep() -> None:
 
 
 def sweep_for_ever() -> None:
+    """For a process of its own. Workers sweep in a thread."""
     for_ever(sweep, SWEEP_EVERY_S)
 
 

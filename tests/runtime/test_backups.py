@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from tests.support.script import Script, small_clip
-from tests.support.site import NEOWEB
+from tests.support.site import NEOWEB, wait_until
 
 ROWS = """
     from django.db import connection
@@ -58,6 +58,7 @@ def backup(site, tmp_path_factory):
     script("POST", f"consents/{consent['id']}/scan", files={"scan": b"%PDF-1"})
     script.wait(script.start(script.upload(consent["patient_id"], small_clip()), "magnify"))
     site.run_python("from neoweb.studies.models import Study; Study.objects.create(name='Gone').delete()")
+    wait_until(lambda: all(job["ended_at"] for job in script("GET", "jobs")["items"]), "other tests' jobs")
     path = tmp_path_factory.mktemp("backup") / "site.zip"
     assert site.neoweb("backup", str(path)).returncode == 0
     return path, site.run_python(ROWS), files_in(site.data_dir)

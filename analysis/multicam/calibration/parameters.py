@@ -1,14 +1,14 @@
 """What the user says about a calibration."""
 
 import re
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import field_validator, model_validator
+from pydantic import field_validator
 
 from analysis.multicam.inputs import Offset, offsets_parameter
 from analysis.multicam.rig import Rig
 from analysis.pipeline import Parameters, parameter
-from analysis.time_range import check_range, end_parameter, start_parameter
+from analysis.time_range import RunsForwards, end_parameter, start_parameter
 
 MOST_SQUARES = 40
 
@@ -35,7 +35,7 @@ class BoardParameters(Parameters):
         return int(columns), int(rows)
 
 
-class CalibrateParameters(BoardParameters):
+class CalibrateParameters(BoardParameters, RunsForwards):
     pattern: Literal["auto", "checkerboard", "charuco"] = parameter(
         "auto",
         title="Pattern",
@@ -51,8 +51,3 @@ class CalibrateParameters(BoardParameters):
     start_s: float = start_parameter(expert=True)
     end_s: float | None = end_parameter(expert=True)
     offsets: tuple[Offset, ...] = offsets_parameter()
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        check_range(self.start_s, self.end_s)
-        return self

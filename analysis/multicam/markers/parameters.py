@@ -9,7 +9,7 @@ from analysis.multicam.inputs import Offset, offsets_parameter
 from analysis.multicam.rig import MAX_CAMERAS, UNITS, Name, Rig, Unit
 from analysis.pipeline import Parameters, parameter
 from analysis.region import Region
-from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
+from analysis.time_range import RunsForwards, Span, end_parameter, excluded_parameter, start_parameter
 
 COLOURS = ("black", "red", "blue")
 METHOD_TITLES = {"auto": "NeoWeb's chain", "thesis": "The thesis's chain (SIFT, particle filter)"}
@@ -49,7 +49,7 @@ class Correction(Parameters):
         }[self.action]
 
 
-class MarkerParameters(Parameters):
+class MarkerParameters(RunsForwards):
     calibration: Rig = parameter(title="Calibration", description="In the layout of Anipose's calibration.toml.")
     calibration_unit: Unit = parameter(
         "mm", title="Unit of the calibration", description="The file does not state it.", choices=UNITS, expert=True
@@ -129,11 +129,6 @@ class MarkerParameters(Parameters):
         if not named or not named <= set(COLOURS):
             raise ValueError("Name one or more of red, black and blue.")
         return ",".join(colour for colour in ("red", "black", "blue") if colour in named)
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        check_range(self.start_s, self.end_s)
-        return self
 
     @property
     def colour_codes(self) -> list[int]:

@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from analysis.export import positions
+from analysis.tracking.doubts import SURE
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import JobStatus
@@ -57,6 +58,7 @@ def _for_scripts(result: StoredResult) -> dict[str, Any]:
         "variant": result.job.variant,
         "url": result.get_absolute_url(),
         "summary": result.summary,
+        "sure": SURE,
         "figures": list(result.figures.values("name", "title", "spec")),
     }
 

@@ -10,7 +10,6 @@ import { Positions } from "./positions.js";
 import { centring, overlaid } from "./signals.js";
 
 const TRAIL_S = 1;
-const SURE = 0.8;
 const DOUBTS = {
   hidden: { tone: "bad", text: "not seen", isStop: true },
   unsure: { tone: "warning", text: "unsure", isStop: true },
@@ -61,7 +60,7 @@ player.stage.layers.push((context, stage) => {
     const trail = () => Array.from({ length: player.frame - first + 1 }, (_, index) => positions.at(site.name, first + index));
     if (trails.checked) drawTrail(context, stage, trail(), site.colour);
     const place = corrections.place(site);
-    if (place) drawSite(context, stage, { ...site, ...place }, { dashed: place.isStale || place.confidence < SURE });
+    if (place) drawSite(context, stage, { ...site, ...place }, { dashed: place.isStale || place.confidence < result.sure });
   }
 });
 player.stage.draw();

@@ -40,7 +40,13 @@ def test_probe_prints_only_json(clip, capsys):
 
 def test_track_writes_the_table_the_summary_and_the_report(clip, out):
     assert track(clip, out, *SITE, "--site", "a=b,c=120,100", "--method", "block-fir", "--block-size", "11") == 0
-    assert sorted(file.name for file in out.iterdir()) == ["doubts.csv", "report.html", "summary.json", "tracks.csv"]
+    assert sorted(file.name for file in out.iterdir()) == [
+        "doubts.csv",
+        "features.csv",
+        "report.html",
+        "summary.json",
+        "tracks.csv",
+    ]
     rows = list(csv.reader((out / "tracks.csv").read_text().splitlines()))
     assert rows[0] == ["frame", "time_s", "site", "x", "y", "visible", "confidence", "speed", "excluded"]
     assert rows[2][:7] == ["0", "0.000000", "a=b,c", "120.00", "100.00", "1", "1.000"]

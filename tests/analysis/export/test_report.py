@@ -1,8 +1,4 @@
-import shutil
-
 import numpy as np
-import pytest
-from playwright.sync_api import sync_playwright
 
 from analysis.export.report import render_report
 from analysis.pipeline import Figure
@@ -27,21 +23,20 @@ def test_a_report_says_that_it_is_no_diagnosis_and_has_no_empty_warnings():
     assert "Warnings" not in page
 
 
-def test_a_report_draws_with_no_request_and_shows_markup_as_text(tmp_path):
-    chromium = shutil.which("chromium") or pytest.skip("Chromium is not on PATH.")
+def test_a_report_draws_with_no_request_and_shows_markup_as_text(browser, tmp_path):
     path = tmp_path / "report.html"
     path.write_text(report(), "utf-8")
     requests, errors = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda message: errors.append(message.text))
-        page.goto(path.as_uri())
-        assert page.locator(".legendtext").text_content() == MARKUP
-        assert page.locator("h1, dt, dd, li").all_text_contents() == [MARKUP] * 6
-        assert page.locator(".scatterlayer .js-line").count() == 1
-        buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(each => each.dataset.title).join()")
+    page = browser.new_page(offline=True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: errors.append(message.text))
+    page.goto(path.as_uri())
+    assert page.locator(".legendtext").text_content() == MARKUP
+    assert page.locator("h1, dt, dd, li").all_text_contents() == [MARKUP] * 6
+    assert page.locator(".scatterlayer .js-line").count() == 1
+    buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(each => each.dataset.title).join()")
+    page.close()
     assert "Zoom" in buttons
     assert "share" not in buttons.lower()
     assert (requests, errors) == ([path.as_uri()], [])

@@ -2,11 +2,13 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.support.site import Site, wait_until
 from tests.support.visitor import WAIT_MS, sign_in
 
+pytestmark = pytest.mark.drill
 VIEWS = {"light": {"width": 1400, "height": 900}, "dark": {"width": 800, "height": 1100}}
 FILES = re.compile(r"\.(csv|tsv|xlsx|zip|toml|html|json|svg)$|/(original|scan|document)$|/files/|\?")
 JOBS = """
