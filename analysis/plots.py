@@ -113,6 +113,29 @@ def stacked_layout(titles: Sequence[str]) -> dict[str, Any]:
     return layout
 
 
+def picture_map(cells: Table, column: str, title: str, width: int, height: int) -> dict[str, Any]:
+    """A figure of one column over the picture. `cells` has `x` and `y`, row by row of a grid."""
+    x, y, unit = np.unique(cells["x"]), np.unique(cells["y"]), cells.column(column).unit
+    heatmap = {
+        "type": "heatmap",
+        "x": json_values(x, 1),
+        "y": json_values(y, 1),
+        "z": [json_values(row, 4) for row in cells[column].reshape(len(y), len(x))],
+        "zmin": 0,
+        "zsmooth": "best",
+        "colorscale": "Viridis",
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": f"{title} ({unit})", "side": "right"}},
+        "hovertemplate": f"%{{z:.3~g}} {unit} at (%{{x:.0f}}, %{{y:.0f}})<extra></extra>",
+    }
+    axis = {"visible": False, "constrain": "domain"}
+    layout = {
+        "margin": {"l": 16, "r": 16, "t": 4, "b": 16},
+        "xaxis": {**axis, "range": [-0.5, width - 0.5]},
+        "yaxis": {**axis, "range": [height - 0.5, -0.5], "scaleanchor": "x"},
+    }
+    return {"data": [heatmap], "layout": layout}
+
+
 def shaded(spans: Iterable[Sequence[float]]) -> list[dict[str, Any]]:
     """Layout shapes that grey out (start, end) spans of time, through every panel."""
     band = {

@@ -29,6 +29,14 @@ class Column:
         return cls(name, np.array([codes[text] for text in texts], np.int32), "", description, tuple(codes))
 
 
+def frame_columns(frames: NDArray[Any], times_s: NDArray[Any]) -> tuple[Column, Column]:
+    """What a table with rows for frames of a video begins with."""
+    return (
+        Column("frame", frames.astype(np.int32, copy=False), "", "Frame number, from 0"),
+        Column("time_s", times_s, "s", "When the frame is shown", decimals=6),
+    )
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns of one length. Where there is a `time_s` column, rows are in its order.

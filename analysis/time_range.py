@@ -52,10 +52,11 @@ class TimeRange(RunsForwards):
     def holds(self, time_s: float) -> bool:
         return self.start_s <= time_s + 1e-6 < (self.end_s or math.inf)
 
-    def share_done(self, time_s: float, duration_s: float) -> float:
-        """For progress. `duration_s` is that of the recording, or 0 if it is not known."""
-        length_s = min(self.end_s or math.inf, duration_s or math.inf) - self.start_s
-        return min(max((time_s - self.start_s) / max(length_s, 1e-3), 0.0), 1.0)
+
+def share_done(time_s: float, start_s: float, end_s: float | None, duration_s: float) -> float:
+    """For progress. `duration_s` is that of the recording, or 0 if it is not known."""
+    length_s = min(end_s or math.inf, duration_s or math.inf) - start_s
+    return min(max((time_s - start_s) / max(length_s, 1e-3), 0.0), 1.0)
 
 
 def starts_too_late(start_s: float) -> InputError:

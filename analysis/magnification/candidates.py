@@ -14,6 +14,7 @@ from scipy import fft
 
 from analysis.magnification.cells import Floats
 from analysis.magnification.levels import Levels
+from analysis.signals.sampling import interpolate_rows
 
 LEAST_SCORE = 0.6
 """In still scenes, the best score at any frequency is usually 0.3 to 0.5."""
@@ -101,7 +102,4 @@ def _noise_floor(power: Floats) -> Floats:
     medians = np.array(
         [np.median(power[max(k - r, 1) : k + r + 1], axis=0) for k, r in zip(knots, reaches, strict=True)]
     )
-    place = np.interp(np.arange(len(power)), knots, np.arange(len(knots)))
-    before = np.minimum(place.astype(np.intp), len(knots) - 2)
-    share = (place - before).astype(np.float32)[:, None, None]
-    return np.asarray(medians[before] * (1 - share) + medians[before + 1] * share + 1e-10)
+    return interpolate_rows(np.arange(len(power)), np.array(knots), medians) + 1e-10

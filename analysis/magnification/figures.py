@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.frequency_plots import stockwell_figure
 from analysis.pipeline import Figure
-from analysis.plots import PALETTE, json_values, shaded, signal_trace, stacked_layout
+from analysis.plots import PALETTE, json_values, picture_map, shaded, signal_trace, stacked_layout
 from analysis.result import Result
 from analysis.signals.sampling import resample
 
@@ -32,26 +32,8 @@ def _signals(result: Result) -> Figure:
 
 
 def _where(result: Result) -> Figure:
-    cells, summary = result.table("map"), result.summary
-    x, y, unit = np.unique(cells["x"]), np.unique(cells["y"]), cells.column("amplitude").unit
-    heatmap = {
-        "type": "heatmap",
-        "x": json_values(x, 1),
-        "y": json_values(y, 1),
-        "z": [json_values(row, 4) for row in cells["amplitude"].reshape(len(y), len(x))],
-        "zmin": 0,
-        "zsmooth": "best",
-        "colorscale": "Viridis",
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": f"Amplitude ({unit})", "side": "right"}},
-        "hovertemplate": f"%{{z:.3~g}} {unit} at (%{{x:.0f}}, %{{y:.0f}})<extra></extra>",
-    }
-    axis = {"visible": False, "constrain": "domain"}
-    layout = {
-        "margin": {"l": 16, "r": 16, "t": 4, "b": 16},
-        "xaxis": {**axis, "range": [-0.5, summary["width"] - 0.5]},
-        "yaxis": {**axis, "range": [summary["height"] - 0.5, -0.5], "scaleanchor": "x"},
-    }
-    return Figure("where", "Where the rhythm is", {"data": [heatmap], "layout": layout})
+    spec = picture_map(result.table("map"), "amplitude", "Amplitude", result.summary["width"], result.summary["height"])
+    return Figure("where", "Where the rhythm is", spec)
 
 
 def _stockwell(result: Result) -> list[Figure]:

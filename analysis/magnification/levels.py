@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from analysis.magnification.cells import Floats, Measurements
 from analysis.media.frame_table import FrameTable
+from analysis.signals.sampling import interpolate_rows
 from analysis.signals.spans import merge, runs, within
 
 # Gross movement is this many times faster than the quiet frames, held between two speeds in picture widths a second.
@@ -83,11 +84,7 @@ class Levels:
         times, changes = times[first:last], self.measured.changes(first, last)
         changes = _without_keyframe_jumps(changes, self.measured.kinds[first:last])
         changes[within(times, self.left_out)] = 0
-        levels = np.cumsum(changes, axis=0)
-        place = np.interp(wanted, times, np.arange(len(times)))
-        before = np.minimum(place.astype(np.intp), len(times) - 2)
-        share = (place - before).astype(np.float32)[:, None, None, None]
-        return np.asarray(levels[before] * (1 - share) + levels[before + 1] * share)
+        return interpolate_rows(wanted, times, np.cumsum(changes, axis=0))
 
 
 def _without_keyframe_jumps(changes: Floats, kinds: NDArray[np.uint8]) -> Floats:

@@ -28,7 +28,7 @@ from analysis.media.writer import VideoWriter
 from analysis.pipeline import Progress, Source
 from analysis.result import Result
 from analysis.signals.spans import merge
-from analysis.time_range import pairs, starts_too_late
+from analysis.time_range import pairs, share_done, starts_too_late
 
 _MEASURING_SHARE = 0.25
 _THESIS_CHROMA = 0.1
@@ -144,8 +144,7 @@ class MagnificationRun:
         return self._video.read(first, first + len(levels.measured.times_s))
 
     def _reported(self, frames: Iterable[Frame]) -> Iterator[Frame]:
-        start_s = self._parameters.start_s
-        span_s = min(self._parameters.end_s or math.inf, self._video.estimated_duration_s or math.inf) - start_s
+        limits = self._parameters.start_s, self._parameters.end_s, self._video.estimated_duration_s
         for frame in frames:
-            self._progress(_MEASURING_SHARE * min(max((frame.time_s - start_s) / span_s, 0), 1) if span_s > 0 else 0)
+            self._progress(_MEASURING_SHARE * share_done(frame.time_s, *limits))
             yield frame

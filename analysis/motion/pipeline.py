@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from analysis.motion.parameters import MotionParameters
 from analysis.movement.description import movement_facts
 from analysis.pipeline import Figure, Pipeline, Progress, Source, only_source
-from analysis.plots import PALETTE, json_values, shaded, signal_trace, stacked_layout
+from analysis.plots import PALETTE, picture_map, shaded, signal_trace, stacked_layout
 from analysis.result import Result
 from analysis.time_range import describe_range
 
@@ -31,32 +29,10 @@ def figures(result: Result) -> list[Figure]:
         "shapes": shaded(result.summary["excluded"]),
     }
     layout["yaxis"]["rangemode"], layout["yaxis3"]["autorange"] = "tozero", "reversed"
-    x, y = np.unique(heat["x"]), np.unique(heat["y"])
-    picture = {
-        "type": "heatmap",
-        "x": json_values(x, 1),
-        "y": json_values(y, 1),
-        "z": [json_values(row, 1) for row in heat["moving"].reshape(len(y), len(x))],
-        "zmin": 0,
-        "colorscale": "Viridis",
-        "colorbar": {"title": {"text": "% of the time", "side": "right"}, "thickness": 10},
-        "hovertemplate": "%{z}% of the time at %{x}, %{y}<extra></extra>",
-    }
-    frame = {
-        "height": 320,
-        "margin": {"l": 48, "r": 16, "t": 8, "b": 32},
-        "xaxis": {"constrain": "domain", "showgrid": False, "zeroline": False},
-        "yaxis": {
-            "autorange": "reversed",
-            "scaleanchor": "x",
-            "constrain": "domain",
-            "showgrid": False,
-            "zeroline": False,
-        },
-    }
+    where = picture_map(heat, "moving", "Time moving", result.summary["width"], result.summary["height"])
     return [
         Figure("signals", "Motion strength and centroid", {"data": traces, "layout": layout}),
-        Figure("heat", "Where it moves", {"data": [picture], "layout": frame}),
+        Figure("heat", "Where it moves", where),
     ]
 
 

@@ -25,9 +25,9 @@ from analysis.movement.description import Movement
 from analysis.movement.paths import EvenPath
 from analysis.pipeline import Progress, Source
 from analysis.region import Region
-from analysis.result import Column, Episode, Result, Table
+from analysis.result import Column, Episode, Result, Table, frame_columns
 from analysis.signals.spans import merge, within
-from analysis.time_range import pairs, starts_too_late
+from analysis.time_range import pairs, share_done, starts_too_late
 
 LAG_S = 1 / 15
 """A frame is compared with the one this much earlier, so that the strength does not depend on the frame rate."""
@@ -70,14 +70,15 @@ class MotionRun:
 
     def _read(self) -> None:
         video, recent = self._video, deque[tuple[float, Small]]()
-        frames = video.read_between(self._parameters.start_s, self._parameters.end_s)
+        span_s = self._parameters.start_s, self._parameters.end_s
+        frames = video.read_between(*span_s)
         reduced = (
             (each.index, each.time_s, self._comparer.reduce(self._region.crop(each.yuv())[0])) for each in frames
         )
         # The work on a frame is so little that handing each to another thread would cost as much again.
         with _one_opencv_thread(), closing(read_ahead(iter(lambda: list(islice(reduced, _AT_ONCE)), []))) as batches:
             for index, time_s, picture in chain.from_iterable(batches):
-                self._progress(self._parameters.share_done(time_s, video.estimated_duration_s))
+                self._progress(share_done(time_s, *span_s, video.estimated_duration_s))
                 self._first = index - len(self._times_s)
                 self._times_s.append(time_s)
                 while len(recent) > 1 and abs(time_s - recent[1][0] - LAG_S) < abs(time_s - recent[0][0] - LAG_S):
@@ -106,8 +107,7 @@ class MotionRun:
         x = (sum_x / divisor + 0.5) * float(self._pixel_size[0]) - 0.5 + self._region.x
         y = (sum_y / divisor + 0.5) * float(self._pixel_size[1]) - 0.5 + self._region.y
         columns = (
-            Column("frame", self._first + np.arange(len(times_s), dtype=np.int32), "", "Frame number, from 0"),
-            Column("time_s", times_s, "s", "When the frame is shown", decimals=6),
+            *frame_columns(self._first + np.arange(len(times_s)), times_s),
             Column("strength", area * percent, "%", "Share of the picture or region that moves"),
             Column("centroid_x", x, "px", "Centre of what moves, from the left", decimals=1),
             Column("centroid_y", y, "px", "Centre of what moves, from the top", decimals=1),

@@ -16,12 +16,12 @@ from analysis.media.display import Pixels
 from analysis.media.reading import read_ahead
 from analysis.media.video import Video
 from analysis.pipeline import Progress, Source
-from analysis.result import Column, Result, Table
+from analysis.result import Column, Result, Table, frame_columns
 from analysis.segmentation.network import Segment
 from analysis.segmentation.oscillators import oscillate
 from analysis.segmentation.parameters import SegmentParameters
 from analysis.segmentation.stages import PaperStages, Segmented, Shape, Stages, VideoStages
-from analysis.time_range import starts_too_late
+from analysis.time_range import share_done, starts_too_late
 
 MOST_OSCILLATING = 3
 """A cycle has room for about this many segments to fire in turn."""
@@ -100,7 +100,9 @@ class SegmentRun:
         recent: deque[tuple[int, float, Pixels]] = deque(maxlen=2 * step + 1)
         with closing(read_ahead((each.index, each.time_s, self._stages.prepare(each)) for each in frames)) as prepared:
             for each in prepared:
-                self._done = 0.95 * parameters.share_done(each[1], self._video.estimated_duration_s)
+                self._done = 0.95 * share_done(
+                    each[1], parameters.start_s, parameters.end_s, self._video.estimated_duration_s
+                )
                 self._tick()
                 recent.append(each)
                 if len(recent) == recent.maxlen:
@@ -144,11 +146,7 @@ class SegmentRun:
             Column(label, column.astype(np.float32), unit, description, decimals=decimals)
             for column, (label, (unit, description, decimals)) in zip(values, described.items(), strict=True)
         ]
-        clock = (
-            Column("frame", frames.astype(np.int32), "", "Frame number, from 0"),
-            Column("time_s", times_s.copy(), "s", "When the frame is shown", decimals=6),
-        )
-        return Table(name, (*clock, *columns))
+        return Table(name, (*frame_columns(frames, times_s.copy()), *columns))
 
     def _save(self, found: Segmented, folder: Path) -> Path:
         size, shapes = (self._video.width, self._video.height), found.shapes[:_MOST_MASKS]

@@ -42,3 +42,11 @@ def resample(times_s: NDArray[np.float64], values: NDArray[Any]) -> Even | None:
     return Even(
         float(grid[0]), 1 / interval_s, np.interp(grid, times, values[known]), bridged | (nearest < 0.6 * interval_s)
     )
+
+
+def interpolate_rows(wanted: NDArray[Any], places: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:
+    """As `np.interp`, along the first axis of `rows`."""
+    place = np.interp(wanted, places, np.arange(len(places)))
+    before = np.minimum(place.astype(np.intp), len(places) - 2)
+    share = (place - before).astype(np.float32).reshape(-1, *[1] * (rows.ndim - 1))
+    return np.asarray(rows[before] * (1 - share) + rows[before + 1] * share)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.result import Column, Table
+from analysis.result import Column, Table, frame_columns
 from analysis.signals.kinematics import speed
 from analysis.signals.spans import within
 from analysis.tracking.tracker import Match
@@ -74,8 +74,7 @@ class Tracks:
             speeds[site::count] = speed(times_s, np.where(left_out, np.nan, x[site::count]), y[site::count])
         frames = np.arange(self.first, self.first + len(self), dtype=np.int32)
         columns = [
-            Column("frame", np.repeat(frames, count), "", "Frame number, from 0"),
-            Column("time_s", np.repeat(times_s, count), "s", "When the frame is shown", decimals=6),
+            *frame_columns(np.repeat(frames, count), np.repeat(times_s, count)),
             Column("site", np.tile(np.arange(count, dtype=np.uint8), len(self)), "", "Site", labels=self.sites),
             Column("x", x, "px", "Distance from the left of the picture", decimals=2),
             Column("y", y, "px", "Distance from the top of the picture", decimals=2),

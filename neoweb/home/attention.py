@@ -65,4 +65,5 @@ def _concern(
     link: Callable[[Any], tuple[str, str]] = lambda r: (str(r), r.get_absolute_url()),
 ) -> Concern:
     keys = list(records.values_list("pk", flat=True)[: SHOWN + MOST_COUNTED])
-    return Concern(title, [link(each) for each in records.filter(pk__in=keys[:SHOWN])], more=len(keys[SHOWN:]))
+    shown = records.filter(pk__in=keys[:SHOWN]) if keys else ()
+    return Concern(title, [link(each) for each in shown], more=len(keys[SHOWN:]))

@@ -57,7 +57,13 @@ def save_form(
         with transaction.atomic():
             record = form.save(commit=False)
             # Only the form's fields: a worker or a withdrawal may have changed others since the row was read.
-            changed = [name for name in form.changed_data if hasattr(record, name)]
+            # Nor those that a script written for an earlier release did not send.
+            sent = [
+                name
+                for name in form.changed_data
+                if not form[name].field.widget.value_omitted_from_data(form.data, form.files, name)
+            ]
+            changed = [name for name in sent if hasattr(record, name)]
             record.save(update_fields=None if is_new else changed)
             if is_new or changed:
                 fields = "created" if is_new else ", ".join(changed)

@@ -11,7 +11,7 @@ _AGE = re.compile(
 
 def parse_gestation(text: str) -> int:
     """Days of gestation. Raises ValueError with a message for the user."""
-    match = _AGE.fullmatch(text.strip().lower())
+    match = _AGE.fullmatch(" ".join(text.lower().split()))  # Long runs of spaces would make it backtrack for hours.
     if not match:
         raise ValueError("Write the age as weeks+days, such as 32+4.")
     weeks, days = int(match[1] or match[3]), int(match[2] or 0)

@@ -15,6 +15,7 @@ from analysis.multicam.markers.sift import find_keypoints
 from analysis.multicam.rig import Camera
 from analysis.pipeline import Progress
 from analysis.region import Region
+from analysis.time_range import share_done
 
 MAX_DOTS = 200
 """In one frame. More means a dotted fabric."""
@@ -43,12 +44,11 @@ def detect(
     part = _reduced(region.clipped(video.width, video.height), factor) if region else None
     corner, colours = np.array([part.x, part.y] if part else [0, 0]), parameters.colour_codes
     times_s, counts, found, first = array("d"), array("q"), array("d"), 0
-    start_s, end_s = span_s[0], min(span_s[1] or np.inf, video.estimated_duration_s or np.inf)
     with closing(
         read_ahead((each.index, each.time_s, each.yuv(size)) for each in video.read_between(*span_s))
     ) as frames:
         for index, time_s, whole in frames:
-            progress(float(np.clip((time_s - start_s) / max(end_s - start_s, 1e-3), 0, 1)))
+            progress(share_done(time_s, *span_s, video.estimated_duration_s))
             planes = part.crop(whole) if part else whole
             if parameters.method == "thesis":
                 dots = find_keypoints(planes, dot_px / factor, colours)

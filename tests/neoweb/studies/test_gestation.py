@@ -26,3 +26,8 @@ def test_an_ambiguous_or_impossible_age_is_refused(text):
 @given(st.integers(20 * 7, 45 * 7 + 6))
 def test_what_is_shown_reads_back(days):
     assert parse_gestation(weeks(days)) == days
+
+
+def test_a_long_run_of_spaces_is_refused():
+    with pytest.raises(ValueError, match="weeks"):
+        parse_gestation("32" + " " * 10**5 + "x")

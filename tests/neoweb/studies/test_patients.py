@@ -57,3 +57,11 @@ def test_markup_in_a_code_stays_text(cast):
     page = cast.client("viewer").get(enrol(cast, code="<script>alert(1)</script>").url)
     assert "&lt;script&gt;alert(1)" in page.text
     assert "<script>alert" not in page.text
+
+
+def test_a_script_that_knows_nothing_of_groups_does_not_clear_one(cast):
+    cast.study.patients.update(group="Preterm")
+    fields, client = {"code": "COT-9", "birth_date": "2025-03-01", "gestation_days": "32+4"}, cast.client("researcher")
+    client.post(reverse("patient-edit", args=[cast.patient.pk]), fields)
+    client.post(reverse("patient-create", args=[cast.study.pk]), fields | {"code": "COT-10", "group": "PRETERM"})
+    assert set(cast.study.patients.values_list("code", "group")) == {("COT-9", "Preterm"), ("COT-10", "Preterm")}
