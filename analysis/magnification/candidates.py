@@ -102,4 +102,4 @@ def _noise_floor(power: Floats) -> Floats:
     medians = np.array(
         [np.median(power[max(k - r, 1) : k + r + 1], axis=0) for k, r in zip(knots, reaches, strict=True)]
     )
-    return interpolate_rows(np.arange(len(power)), np.array(knots), medians) + 1e-10
+    return np.asarray(interpolate_rows(np.arange(len(power)), np.array(knots), medians) + 1e-10)

@@ -25,6 +25,7 @@ document.addEventListener("submit", (event) => {
   if (sent.has(form) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return event.preventDefault();
   sent.add(form);
   setTimeout(() => sent.delete(form), 3000);
+  setTimeout(() => (document.getElementById("working").hidden = false), 700);
 });
 
 document.addEventListener("htmx:sendError", () => (document.getElementById("offline").hidden = false));

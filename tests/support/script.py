@@ -34,7 +34,7 @@ class Script:
         answer = self.session.request(method, f"{self.url}/api/v1/{path}", timeout=60, **options)
         if not answer.ok:
             raise requests.HTTPError(answer.text, response=answer)
-        return answer.json() if "json" in answer.headers.get("Content-Type", "") else answer.content
+        return answer.json() if answer.content and "json" in answer.headers["Content-Type"] else answer.content
 
     def enrol(self, code):
         """In a new study, with full consent. Returns the consent."""

@@ -84,6 +84,8 @@ def paths_of(markers: Table, first: int, times_s: Points) -> Iterator[tuple[str,
     for number in sorted(sorted(range(len(series)), key=lambda number: -len(series[number]))[:_MOST_PATHS]):
         rows, places = series[number][markers["excluded"][series[number]] == 0], np.full((len(times_s), 3), np.nan)
         places[markers["frame"][rows] - first] = np.column_stack([markers[axis][rows] for axis in "xyz"])
+        # A dot that is about to be covered, or just was, is seen in part and so seems to jump.
+        places[np.convolve(np.isnan(places[:, 0]), [1, 1, 1])[1:-1] > 0] = np.nan
         yield markers.series_names[number], EvenPath.of(times_s, places)
 
 
