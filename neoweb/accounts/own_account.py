@@ -47,8 +47,7 @@ def authenticator(request: HttpRequest) -> HttpResponse:
     """Sets one up or, for a code from it, removes it. The password alone must never be enough to replace one."""
     admit_to_site(request, Action.MANAGE_OWN_ACCOUNT)
     user = user_of(request)
-    device = user.authenticator or TOTPDevice.objects.filter(user=user).first()
-    device = device or TOTPDevice.objects.create(user=user, name="App", confirmed=False)
+    device = user.authenticator or _offered_device(request)
     form = CodeForm(posted(request), device)
     if form.is_valid():
         note_change(
@@ -69,3 +68,13 @@ def authenticator(request: HttpRequest) -> HttpResponse:
             "is_signing_in": SiteSettings.current().require_totp,
         }
     return render(request, "accounts/authenticator.html", context)
+
+
+def _offered_device(request: HttpRequest) -> TOTPDevice:
+    """A key is shown to one sign-in only, so whoever saw an earlier one learns nothing of the one that is set up."""
+    offered = TOTPDevice.objects.filter(user=user_of(request), confirmed=False)
+    if (device := offered.filter(pk=request.session.get("offered_device", 0)).first()) is None:
+        offered.delete()
+        device = TOTPDevice.objects.create(user=user_of(request), name="App", confirmed=False)
+        request.session["offered_device"] = device.pk
+    return device

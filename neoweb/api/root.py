@@ -15,8 +15,7 @@ from ninja.throttling import AuthRateThrottle
 from analysis.errors import InputError
 from neoweb.accounts.models import Token
 from neoweb.api import jobs, recordings, studies
-from neoweb.audit.models import Outcome
-from neoweb.audit.sign_ins import write_sign_in
+from neoweb.audit.sign_ins import write_unknown_token
 from neoweb.recordings.tus import TusError
 
 MAX_DEPTH = 16
@@ -27,7 +26,7 @@ class Bearer(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> Token | None:
         found = Token.objects.all().with_secret(token)
         if found is None:
-            write_sign_in(request, None, "Sign in: token", Outcome.REFUSED)
+            write_unknown_token(request)
             return None
         if found.used_on != (today := timezone.localdate()):
             Token.objects.filter(pk=found.pk).update(used_on=today)

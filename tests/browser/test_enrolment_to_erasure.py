@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -113,5 +114,10 @@ def test_from_enrolment_through_withdrawal_to_erasure(site, page, tmp_path):
     page.get_by_label("Type the patient").fill("ERASE-7")
     press(page, "Erase for good")
     assert page.goto(result).status == 404
+    page.goto(study)
+    follow(page, "Audit log")
+    page.get_by_label("Kind").select_option("Changes")
+    expect(page.locator("#list tbody tr").first).to_contain_text("erased with 2 recordings, 2 results")
+    expect(page.locator("#export")).to_have_attribute("href", re.compile("kind=Changes"))
     # The batch is the study's, and no longer has any job.
     assert snapshot(site) == (files, rows | {"Batch": rows["Batch"] + 1}, [], erasures + 1)

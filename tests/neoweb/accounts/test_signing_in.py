@@ -87,7 +87,7 @@ def test_a_site_can_require_an_authenticator(cast, viewer):
     assert SiteSettings.current().require_totp
     sign_in(client=(first := Client()))
     set_up = first.get("/patients/").url
-    assert first.get(set_up).context["key"]
+    assert cast.client("viewer").get(set_up).context["key"] != first.get(set_up).context["key"]
     key = TOTPDevice.objects.get().bin_key
     assert first.post(set_up, {"code": (used := f"{totp(key):06}")}).url == "/patients/"
     assert first.get("/patients/").status_code == 200
