@@ -1,5 +1,6 @@
 """Writing audit entries."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 from ipaddress import ip_address
 
@@ -36,6 +37,10 @@ def address_of(asker: Asker | None) -> str | None:
         return None
 
 
+def is_repeat(facts: Mapping[str, object]) -> bool:
+    return Entry.objects.filter(at__gte=timezone.now() - REPEAT_WINDOW, **facts).exists()
+
+
 def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | None = None, detail: str = "") -> None:
     user = user_of(asker)
     token = getattr(asker, "auth", None)
@@ -49,7 +54,7 @@ def write_entry(asker: Asker, action: Action, outcome: Outcome, record: Model | 
         "detail": "; ".join(filter(None, [detail, f"token {token.pk}" if token else ""])),
     }
     repeatable = action.value.frequent and outcome == Outcome.ALLOWED
-    if repeatable and Entry.objects.filter(at__gte=timezone.now() - REPEAT_WINDOW, **facts).exists():
+    if repeatable and is_repeat(facts):
         return
     Entry.objects.create(study_id=_study_of(record), **facts)
 

@@ -5,10 +5,9 @@ from typing import Any
 from django.contrib.auth.signals import user_logged_in, user_logged_out, user_login_failed
 from django.dispatch import receiver
 from django.http import HttpRequest
-from django.utils import timezone
 
 from neoweb.accounts.models import User
-from neoweb.audit.log import REPEAT_WINDOW, address_of
+from neoweb.audit.log import address_of, is_repeat
 from neoweb.audit.models import Entry, Outcome
 
 
@@ -20,7 +19,7 @@ def write_sign_in(request: HttpRequest | None, user: User | None, action: str, o
 def write_unknown_token(request: HttpRequest) -> None:
     """Once in a while for each address: a script with a revoked token may go on asking for ever."""
     facts = {"user_id": None, "address": address_of(request), "action": "Sign in: token", "outcome": Outcome.REFUSED}
-    if not Entry.objects.filter(at__gte=timezone.now() - REPEAT_WINDOW, **facts).exists():
+    if not is_repeat(facts):
         Entry.objects.create(**facts)
 
 

@@ -13,7 +13,7 @@ from neoweb.audit.log import Asker, note_change, user_of
 from neoweb.batches.models import Batch, ParameterSet
 from neoweb.door.actions import Action
 from neoweb.jobs.models import JobStatus, Queue
-from neoweb.jobs.queue import Cameras, queue_job
+from neoweb.jobs.queue import Cameras, queue_job, with_exclusions
 from neoweb.recordings.models import Recording
 from neoweb.results.models import StoredResult
 
@@ -74,8 +74,7 @@ def _fitted(chosen: ParameterSet, recording: Recording) -> tuple[dict[str, Any],
         parameters = get_pipeline(chosen.kind).parameters.model_validate(given).model_dump(mode="json")
     except ValidationError:
         raise InputError("sites that do not fit these settings") from None
-    spans = [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]
-    same = earlier.filter(parameters=parameters | ({"excluded": spans} if "excluded" in parameters else {}))
+    same = earlier.filter(parameters=with_exclusions(recording, chosen.kind, parameters))
     if same.exclude(status__in=(JobStatus.FAILED, JobStatus.CANCELLED)).exists():
         raise InputError("already run with these settings")
     return parameters, cameras

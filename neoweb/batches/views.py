@@ -16,7 +16,7 @@ from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
 from neoweb.jobs.models import ACTIVE, Job, JobStatus
 from neoweb.pages.forms import posted, save_form
-from neoweb.pages.lists import list_page, query_text, search
+from neoweb.pages.lists import as_number, list_page, query_text, search
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
 from neoweb.results.models import StoredResult
 from neoweb.studies.models import Study
@@ -106,10 +106,8 @@ def _recordings(request: HttpRequest, study: Study, kind: str) -> QuerySet[Recor
 
 def _start(request: HttpRequest, chosen: ParameterSet, recordings: QuerySet[Recording]) -> None:
     if "all" not in request.POST:
-        ticked = [
-            each for each in request.POST.getlist("recording") if each.isascii() and each.isdigit() and len(each) < 19
-        ]
-        recordings = recordings.filter(pk__in=ticked)
+        ticked = map(as_number, request.POST.getlist("recording"))
+        recordings = recordings.filter(pk__in=[each for each in ticked if each is not None])
     found = list(recordings.order_by("pk")[: MAX_JOBS + 1])
     if not 0 < len(found) <= MAX_JOBS:
         messages.error(request, f"Choose from 1 to {MAX_JOBS:,} recordings. Nothing was started.")

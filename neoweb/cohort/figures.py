@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, QuerySet
 
 from analysis.movement.features import FEATURES
 from analysis.plots import PALETTE, escape_text
 from neoweb.recordings.models import Recording
-from neoweb.results.models import StoredResult
+from neoweb.results.models import StoredResult, newest_of
 
 MOST_POINTS = 5000
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
@@ -64,9 +64,8 @@ def cohort_figures(recordings: QuerySet[Recording], source: str, feature: str) -
 
 def _points(recordings: QuerySet[Recording], source: str, feature: str) -> list[Point]:
     own = StoredResult.objects.filter(job__recording__in=recordings.values("pk"), job__kind=source)
-    newest = own.order_by().values("job__recording").annotate(newest=Max("pk")).order_by("-newest").values("newest")
     patient = "job__recording__patient__"
-    found = StoredResult.objects.filter(pk__in=newest[: MOST_POINTS + 1]).values_list(
+    found = StoredResult.objects.filter(pk__in=newest_of(own)[: MOST_POINTS + 1]).values_list(
         "pk",
         *(patient + name for name in ("code", "group", "gestation_days")),
         F("job__recording__recorded_on") - F(f"{patient}birth_date"),

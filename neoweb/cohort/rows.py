@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from django.db.models import F, Max
+from django.db.models import F
 
 from analysis.movement.features import FEATURES
 from neoweb.recordings.models import Recording
 from neoweb.results.episodes import UNREVIEWED, candidates
-from neoweb.results.models import EpisodeReview, StoredResult, Verdict
+from neoweb.results.models import EpisodeReview, StoredResult, Verdict, newest_of
 
 SOURCES = {"motion": "Whole-frame motion", "track": "Limb tracking", "markers": "3D markers"}
 _AT_ONCE = 500
@@ -68,9 +68,8 @@ def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
     waiting = iter(recordings)
     while some := list(islice(waiting, _AT_ONCE)):
         own = StoredResult.objects.filter(job__recording__in=some, job__kind=source)
-        newest = own.order_by().values("job__recording").annotate(newest=Max("pk")).values("newest")
         results = (
-            StoredResult.objects.filter(pk__in=newest)
+            StoredResult.objects.filter(pk__in=newest_of(own))
             .only("episodes")
             .annotate(
                 recording_id=F("job__recording"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from django.db.models import Count, Exists, Max, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 
 from analysis.export import bids, positions
 from analysis.export.provenance import code_version
@@ -17,7 +17,7 @@ from neoweb.door.guarded import Scope
 from neoweb.exports.contents import positions_in, standing_episodes
 from neoweb.files.keeping import blocks_of
 from neoweb.recordings.models import Recording
-from neoweb.results.models import StoredResult
+from neoweb.results.models import StoredResult, newest_of
 from neoweb.studies.models import Consent, Patient, Study
 
 _README = """Movement of newborns, measured by NeoWeb. For research only: no diagnosis, and not clinically validated.
@@ -129,9 +129,8 @@ def _left_out(shares: list[Share], with_video: bool) -> list[tuple[str, str, int
 
 def _patient_files(asker: Asker, patient: Patient, with_video: bool) -> Iterator[bids.File]:
     own = _usable().filter(job__recording__patient=patient)
-    newest = own.order_by().values("job__recording", "job__kind").annotate(newest=Max("pk")).values("newest")
     order = ("job__recording__recorded_on", "job__recording_id", "job__kind")
-    listed = own.filter(pk__in=newest).order_by(*order).values_list("job__recording", "pk")
+    listed = own.filter(pk__in=newest_of(own)).order_by(*order).values_list("job__recording", "pk")
     subject, sessions = f"sub-{patient.shared_label}", []
     for number, (recording_id, results) in enumerate(groupby(listed, key=lambda row: row[0]), 1):
         recording, session = Recording.objects.get(pk=recording_id), f"ses-{number:02}"

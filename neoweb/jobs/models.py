@@ -81,8 +81,13 @@ class Job(Guarded):
         return "Preparation" if self.kind == INGEST else get_pipeline(self.kind).title
 
     @property
+    def analysis_id(self) -> int:
+        """The number that all versions share, which is that of the first."""
+        return self.first_version_id or self.pk
+
+    @property
     def name(self) -> str:
-        name = f"{self.title} {self.first_version_id or self.pk}"
+        name = f"{self.title} {self.analysis_id}"
         return name if self.version == 1 else f"{name}, version {self.version}"
 
     def cameras(self) -> list[tuple[str, Recording]]:
@@ -91,8 +96,7 @@ class Job(Guarded):
 
     def versions(self) -> JobQuerySet:
         """This job and the other versions of its result, newest first."""
-        first = self.first_version_id or self.pk
-        return Job.objects.filter(models.Q(pk=first) | models.Q(first_version=first))
+        return Job.objects.filter(models.Q(pk=self.analysis_id) | models.Q(first_version=self.analysis_id))
 
     @property
     def variant(self) -> str:

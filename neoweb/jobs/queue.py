@@ -28,16 +28,20 @@ logger = logging.getLogger(__name__)
 def queue_job(
     recording: Recording, user: User, kind: str, parameters: dict[str, Any], cameras: Cameras = (), **lineage: Any
 ) -> Job:
-    """An analysis that can leave out stretches of time is given those that the recording has marked now."""
-    if kind != INGEST and "excluded" in get_pipeline(kind).parameters.model_fields:
-        spans = [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]
-        parameters = {**parameters, "excluded": spans}
+    parameters = with_exclusions(recording, kind, parameters)
     lineage.setdefault("queue", queue_for(kind, parameters, [each for _, each in cameras] or [recording]))
     job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters, **lineage)
     for name, each in cameras:
         job.inputs.create(name=name, recording=each)
     transaction.on_commit(partial(send, job.pk, job.queue), robust=True)
     return job
+
+
+def with_exclusions(recording: Recording, kind: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """An analysis that can leave out stretches of time is given those that the recording has marked now."""
+    if kind == INGEST or "excluded" not in get_pipeline(kind).parameters.model_fields:
+        return parameters
+    return {**parameters, "excluded": [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]}
 
 
 def queue_for(kind: str, parameters: dict[str, Any], recordings: Sequence[Recording]) -> Queue:
@@ -53,7 +57,7 @@ def queue_for(kind: str, parameters: dict[str, Any], recordings: Sequence[Record
 def queue_version(revised: Job, user: User, parameters: dict[str, Any], changes: list[str]) -> Job:
     with transaction.atomic():
         # Holding the first version's row gives two reviewers who save together different numbers.
-        first = Job.objects.select_for_update().get(pk=revised.first_version_id or revised.pk)
+        first = Job.objects.select_for_update().get(pk=revised.analysis_id)
         lineage = {"revises": revised, "first_version": first, "version": first.versions().count() + 1}
         return queue_job(
             revised.recording, user, revised.kind, parameters, revised.cameras(), changes=changes, **lineage

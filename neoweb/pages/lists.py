@@ -17,7 +17,11 @@ def query_text(request: HttpRequest, name: str) -> str:
 
 
 def query_number(request: HttpRequest, name: str) -> int | None:
-    text = query_text(request, name)
+    return as_number(query_text(request, name))
+
+
+def as_number(text: str) -> int | None:
+    """None unless it could be a record's number."""
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
 
 

@@ -26,7 +26,7 @@ class Candidate:
 
 
 def reviews_of(result: StoredResult) -> Iterable[EpisodeReview]:
-    return EpisodeReview.objects.filter(analysis=result.job.first_version_id or result.pk).select_related("reviewed_by")
+    return EpisodeReview.objects.filter(analysis=result.job.analysis_id).select_related("reviewed_by")
 
 
 def candidates(result: StoredResult, reviews: Iterable[EpisodeReview] | None = None) -> list[Candidate]:

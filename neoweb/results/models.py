@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -31,6 +33,12 @@ class StoredResult(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("result", args=[self.pk])
+
+
+def newest_of(results: models.QuerySet[StoredResult]) -> models.QuerySet[StoredResult, Any]:
+    """The number of each recording's newest result of each kind, newest first, for a `pk__in`."""
+    grouped = results.order_by().values("job__recording", "job__kind")
+    return grouped.annotate(newest=models.Max("pk")).order_by("-newest").values("newest")
 
 
 class StoredFigure(models.Model):

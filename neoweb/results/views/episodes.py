@@ -78,7 +78,7 @@ def episode_review(request: HttpRequest, result_id: int) -> JsonResponse:
     result = admit(request, Action.REVIEW_EPISODE, StoredResult, result_id)
     with transaction.atomic():
         # Holding this row keeps two verdicts on one episode from being stored side by side.
-        analysis = Job.objects.select_for_update().get(pk=result.job.first_version_id or result.pk)
+        analysis = Job.objects.select_for_update().get(pk=result.job.analysis_id)
         form = ReviewForm(request.POST, result)
         if not form.is_valid():
             return refusal_as_json(form)

@@ -20,7 +20,7 @@ from neoweb.studies.standing import TITLES, standings
 @require_safe
 def consent_list(request: HttpRequest) -> HttpResponse:
     records, context = filter_by_study(request, admit_all(request, Action.LIST_CONSENT, Consent))
-    records = records.select_related("patient__study", "recorded_by", "form_version")
+    records = records.select_related("patient__study", "form_version")
     patients = admit_all(request, Action.LIST_PATIENTS, Patient)
     patients = patients.filter(study=context["chosen_study"]) if context["chosen_study"] else patients
     context["tallies"] = [(name, TITLES[name], patients.filter(holds).count()) for name, holds in standings().items()]
