@@ -4,6 +4,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+WEIGHTS := analysis/skeleton/weights/pose_landmark_full.tflite
 
 .PHONY: run test drill bench lint install lock
 
@@ -30,7 +31,10 @@ lint: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): requirements.lock pyproject.toml
+# Installing fetches the weights, so it runs again if they have been removed.
+$(WEIGHTS):
+
+$(INSTALLED): requirements.lock pyproject.toml hatch_build.py $(WEIGHTS)
 	@test -n "$(PYTHON)" || { echo "NeoWeb needs Python 3.11 or later. Install it, or give PYTHON=/path/to/python."; exit 1; }
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv || \
 		{ echo "Python could not make an environment. On Debian or Ubuntu: apt install python3-venv"; exit 1; }

@@ -1,6 +1,6 @@
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
-COPY pyproject.toml requirements.lock README.md ./
+COPY pyproject.toml hatch_build.py requirements.lock README.md ./
 COPY analysis analysis
 COPY neoweb neoweb
 COPY static static

@@ -1,10 +1,15 @@
+import subprocess
+import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
 import pytest
 from django.urls import reverse
+from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
 
+from hatch_build import FILES, FOLDER
 from neoweb.runtime import environment
 from tests.support.site import Site
 
@@ -31,6 +36,20 @@ def files_in(folder):
 )
 def test_the_wheel_holds_every_file(unpacked, source, packaged):
     assert files_in(CHECKOUT / source) - files_in(unpacked / packaged) == set()
+
+
+def test_the_wheel_runs_the_pose_network_on_its_own_weights_and_has_their_licence(unpacked):
+    code = "from analysis.skeleton.network import WEIGHTS, Network; Network(); print(WEIGHTS.parent)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=unpacked, capture_output=True, text=True, check=True)
+    assert Path(done.stdout.strip()) == unpacked / FOLDER
+    assert "Apache License" in (unpacked / FOLDER / "LICENSE").read_text()
+
+
+def test_the_source_archive_has_the_hook_and_the_weights(tmp_path):
+    (path,) = SdistBuilder(str(CHECKOUT)).build(directory=str(tmp_path), versions=["standard"])
+    with tarfile.open(path) as archive:
+        names = {name.partition("/")[2] for name in archive.getnames()}
+    assert names >= {"hatch_build.py", *(f"{FOLDER}/{name}" for name in FILES)}
 
 
 def test_the_wheel_serves_its_own_files_on_servers_that_it_is_given(unpacked, servers):
