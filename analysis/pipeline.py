@@ -19,6 +19,11 @@ def no_progress(done: float) -> None:
     """The callback for callers that do not watch."""
 
 
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """The callback for a step that takes the work from `start` to `end`."""
+    return lambda done: progress(start + done * (end - start))
+
+
 class Parameters(BaseModel):
     """Base of the parameter models. Declare each field with `parameter`."""
 

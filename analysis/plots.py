@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from analysis.result import Table
 from analysis.signals.reduction import min_max
+from analysis.skeleton.joints import JOINTS, LIMB_JOINTS
 
 LIMBS = ("left_hand", "right_hand", "left_foot", "right_foot")
 
@@ -30,17 +31,18 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;",
 
 
 def site_colours(names: Iterable[str]) -> dict[str, str]:
-    """A colour for each name. A limb always has its own; other sites take the rest in turn, then those of limbs
-    that are absent, and then repeat them."""
+    """A colour for each name. A limb and its joints always have their own; other sites take the rest in turn, then
+    those of limbs that are absent, and then repeat them."""
     names = list(names)
     of_limb = dict(zip(LIMBS, PALETTE, strict=False))
     spare = cycle([*PALETTE[len(LIMBS) :], *(colour for limb, colour in of_limb.items() if limb not in names)])
+    of_limb |= {joint: of_limb[limb] for limb, joints in LIMB_JOINTS.items() for joint in joints}
     return {name: of_limb.get(name) or next(spare) for name in names}
 
 
 def site_label(name: str) -> str:
     """A site's name for reading: `left_hand` is "Left hand", and a name of the user's own stays as it was typed."""
-    return name.replace("_", " ").capitalize() if name in LIMBS else name
+    return name.replace("_", " ").capitalize() if name in LIMBS or name in JOINTS else name
 
 
 def escape_text(text: str) -> str:

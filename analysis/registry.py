@@ -6,6 +6,7 @@ from typing import Any
 from analysis.pipeline import Pipeline
 
 MODULES = {
+    "pose": "analysis.pose.pipeline",
     "motion": "analysis.motion.pipeline",
     "track": "analysis.tracking.pipeline",
     "segment": "analysis.segmentation.pipeline",

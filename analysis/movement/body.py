@@ -6,13 +6,16 @@ from typing import Any
 from analysis.pipeline import parameter
 
 NEWBORN_MM = 500.0
+TRUNKS = 3.0
+"""A newborn's length from crown to heel, in lengths from the shoulder joints to the hip joints."""
 SHARE_OF_PICTURE = 0.7
 """An infant is taken to fill this much of the picture's longer side, unless its length is given."""
 
 
 @dataclass(frozen=True)
 class Body:
-    """`length` is in `unit`, that of the positions. Only a length that `is_given` scales the features."""
+    """`length` is in `unit`, that of the positions. Only a length that `is_given`, by the user or by measuring, scales
+    the features."""
 
     length: float
     unit: str

@@ -1,6 +1,6 @@
 """Episodes and features as parts of a result."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -67,8 +67,13 @@ def entry_of(found: Value, per: float, unit: str) -> dict[str, Any]:
     }
 
 
-def describe_paths(paths: Iterable[tuple[str, EvenPath]], body: Body, *, merge_sites: bool = False) -> Movement:
-    """The paths must have the same samples. They are taken one at a time, so that only their speeds stay in memory."""
+def describe_paths(
+    paths: Iterable[tuple[str, EvenPath]], body: Body, *, merge_sites: bool = False, chief: Collection[str] = ()
+) -> Movement:
+    """The paths must have the same samples. They are taken one at a time, so that only their speeds stay in memory.
+
+    Overall means are of the sites in `chief`, or of all.
+    """
     sites: dict[str, Features] = {}
     episodes: list[Episode] = []
     speeds, total, rate_hz = {}, None, 1.0
@@ -77,7 +82,9 @@ def describe_paths(paths: Iterable[tuple[str, EvenPath]], body: Body, *, merge_s
         sites[name] = features.path_features(path, body) | features.episode_features(
             own, share * len(path.speed) / rate_hz, share
         )
-        speeds[name], total = path.speed, path.places if total is None else total + path.places
+        speeds[name] = path.speed
+        if not chief or name in chief:
+            total = path.places if total is None else total + path.places
         episodes += own
     assert total is not None
     for left in list(sites):
@@ -91,14 +98,15 @@ def describe_paths(paths: Iterable[tuple[str, EvenPath]], body: Body, *, merge_s
     active = features.of_known(
         np.where(np.isnan(fastest), np.nan, 100.0 * (fastest > features.ACTIVE_SPEED * body.length)), np.mean
     )
-    measured_s, own_features = active.share * len(fastest) / rate_hz, list(sites.values())
+    measured_s = active.share * len(fastest) / rate_hz
+    own_features = [found for name, found in sites.items() if not chief or name in chief]
     # A mean of frequencies would be nobody's, so the rhythm is that of the site that moves most.
     liveliest = max(own_features, key=lambda found: found["speed_median"].value or 0)
     overall = {
-        **{name: features.mean_over(own_features, name) for name in FEATURES if not name.startswith("strength")},
+        **{name: features.mean_over(own_features, name) for name in (*liveliest, "left_right_correlation")},
         **{name: liveliest.get(name, ABSENT) for name in ("dominant_frequency", "periodicity")},
         "active_share": active,
-        "centroid_variability": features.variability(total / len(sites)),
+        "centroid_variability": features.variability(total / len(own_features)),
         **features.episode_features(episodes, measured_s, active.share),
     }
     return Movement(body, episodes, overall, sites, measured_s)

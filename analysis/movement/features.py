@@ -39,6 +39,10 @@ FEATURES = {
     "periodicity": Definition("Periodicity", "", "Share of the velocity's power within 0.25 Hz of that peak"),
     "left_right_correlation": Definition("Left–right correlation", "", "Pearson's r of the movement of the two sides"),
     "centroid_variability": Definition("Centroid variability", "L", "RMS distance from the mean position"),
+    "relative_speed_median": Definition("Speed against the trunk", "L/s", "Median speed relative to the trunk"),
+    "angle_median": Definition("Joint angle, median", "°", "Of an elbow or knee in the picture; 180 is straight"),
+    "angle_range": Definition("Joint angle, range", "°", "From its 5th to its 95th percentile"),
+    "angle_speed_median": Definition("Joint angle, speed", "°/s", "Median rate at which the angle changes"),
     "strength_mean": Definition("Motion strength, mean", "%", "Mean share of the picture or region that moves"),
     "strength_sd": Definition("Motion strength, spread", "%", "Standard deviation of that share"),
     "rhythmic_count": Definition("Rhythmic runs", "", "Number of rhythmic runs"),
@@ -46,6 +50,10 @@ FEATURES = {
     "jerk_count": Definition("Isolated jerks", "", "Number of isolated jerks"),
     "jerk_rate": Definition("Jerk rate", "1/min", "Isolated jerks in a minute of measured time"),
 }
+
+
+SKELETON_FEATURES = ("relative_speed_median", "angle_median", "angle_range", "angle_speed_median")
+"""Those that need a skeleton."""
 
 
 class Value(NamedTuple):
@@ -74,6 +82,14 @@ def path_features(path: EvenPath, body: Body) -> Features:
         # The spectrum of a site at rest is that of the tracker's noise.
         **(_rhythm(path.rates[0], path.rate_hz) if is_active.any() else NO_RHYTHM),
         "centroid_variability": variability(path.places),
+    }
+
+
+def angle_features(angle: EvenPath) -> Features:
+    return {
+        "angle_median": of_known(angle.places[:, 0], np.median),
+        "angle_range": of_known(angle.places[:, 0], lambda values: np.ptp(np.quantile(values, [0.05, 0.95]))),
+        "angle_speed_median": of_known(angle.speed, np.median),
     }
 
 

@@ -4,12 +4,21 @@ from analysis.pipeline import Figure
 from analysis.plots import shaded, signal_trace, site_colours, stacked_layout
 from analysis.result import Result
 
-_PANELS = {"x": "X (px)", "y": "Y (px)", "speed": "Speed (px/s)", "angle": "Angle (°)", "scale": "Scale"}
+_PANELS = {
+    "x": "X (px)",
+    "y": "Y (px)",
+    "steady_x": "X, steadied (px)",
+    "steady_y": "Y, steadied (px)",
+    "speed": "Speed (px/s)",
+    "angle": "Angle (°)",
+    "scale": "Scale",
+}
 
 
 def track_figures(result: Result) -> list[Figure]:
     table = result.table("tracks")
-    columns = [column for column in _PANELS if column in table]
+    unsteady = ("x", "y") if "steady_x" in table else ()
+    columns = [column for column in _PANELS if column in table and column not in unsteady]
     traces = [
         signal_trace(table, column, site, colour=colour, panel=panel)
         for site, colour in site_colours(table.series_names).items()

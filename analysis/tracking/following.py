@@ -39,7 +39,7 @@ def follow_legs(
                 step = leg.frames.step
                 tracks.clear(leg.site, range(index - step * follower.disowned, index, step))
         for leg in starts.get(index, ()):
-            _check_inside(picture, tracks.sites[leg.site], leg.at)
+            check_inside(picture, tracks.sites[leg.site], leg.at)
             running[leg] = start_follower(picture, time_s, leg.at, parameters)
             tracks.put(leg.site, index, running[leg].first)
             if not has_texture(picture, leg.at):
@@ -50,7 +50,7 @@ def follow_legs(
     return plain
 
 
-def _check_inside(picture: Picture, name: str, at: complex) -> None:
+def check_inside(picture: Picture, name: str, at: complex) -> None:
     if not picture.contains(at.real, at.imag):
         raise InputError(
             f"The site “{site_label(name)}” at ({at.real:g}, {at.imag:g}) is outside the picture. "

@@ -10,6 +10,11 @@ from analysis.tracking.tracker import Tracker
 
 # The limb, in template units, for which the default tracker's templates are laid out.
 _LIMB_WIDTH_UNITS = 28
+_LIMB_WIDTH_TRUNKS = 0.22
+
+
+def unit_for_trunk(trunk: float) -> float:
+    return _LIMB_WIDTH_TRUNKS * trunk / _LIMB_WIDTH_UNITS
 
 
 def start_follower(picture: Picture, time_s: float, at: complex, parameters: TrackParameters) -> Follower:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.compiled import compiled
+from analysis.media.flow import Pyramid
+from analysis.media.frame import Frame
 
 Patch = NDArray[np.float32]
 Plane = NDArray[np.uint8]
@@ -27,6 +29,15 @@ class Picture:
         chroma = chroma or (np.full(((self.height + 1) // 2, (self.width + 1) // 2), 128, np.uint8),) * 2
         self.planes = (_plain(grey), _plain(chroma[0]), _plain(chroma[1]))
         self._grey = grey
+
+    @classmethod
+    def of(cls, frame: Frame) -> "Picture":
+        grey, u, v = frame.yuv()
+        return cls(grey, (u, v))
+
+    @cached_property
+    def pyramid(self) -> Pyramid:
+        return Pyramid(self.planes[0])
 
     @cached_property
     def _levels(self) -> list[Plane]:

@@ -5,25 +5,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 
-import numpy as np
-
 from analysis.media.camera_motion import CameraWatch
 from analysis.media.frame_table import TICKS_PER_SECOND
 from analysis.media.reading import read_ahead, read_backwards
 from analysis.media.video import Frame, Video
 from analysis.movement.body import Body
-from analysis.movement.description import describe_paths
-from analysis.movement.paths import EvenPath
+from analysis.movement.camera import CameraPath
 from analysis.pipeline import Earlier, Progress, Source
-from analysis.result import Result, Table
-from analysis.signals.spans import merge, within
+from analysis.result import Result
+from analysis.signals.spans import merge
 from analysis.time_range import pairs, starts_too_late
-from analysis.tracking.doubts import doubts_table
 from analysis.tracking.following import follow_legs
+from analysis.tracking.outcome import movement_of, tracks_result
 from analysis.tracking.parameters import TrackParameters
 from analysis.tracking.picture import Picture
 from analysis.tracking.plan import Leg, Plan, make_plan
-from analysis.tracking.summary import summarise_sites, track_warnings
 from analysis.tracking.tracks import Loss, Tracks
 
 _REVISABLE = {"corrections", "excluded"}
@@ -33,7 +29,6 @@ class TrackingRun:
     def __init__(self, source: Source, parameters: TrackParameters, progress: Progress) -> None:
         self._video, self._parameters, self._progress = Video(source.path, source.frames), parameters, progress
         self._names = tuple(site.name for site in parameters.sites)
-        self._camera_moves: list[tuple[float, float]] = []
         self._plain_spots: list[tuple[str, float]] = []
         self._frames_done, self._frames_due = 0, 1.0
         timed = parameters.corrections or any(site.time_s is not None for site in parameters.sites)
@@ -42,25 +37,19 @@ class TrackingRun:
         )
 
     def result(self) -> Result:
-        for site, frames in self._plan.hidden:
-            self._tracks.clear(site, frames)
-        table, moves = self._tracks.table(pairs(self._parameters.excluded)), merge(self._camera_moves, 1.0)
-        summary = {
-            "method": self._parameters.method,
-            "width": self._video.width,
-            "height": self._video.height,
-            "frames": len(self._tracks),
-            "start_s": float(table["time_s"][0]),
-            "end_s": float(table["time_s"][-1]),
-            "excluded": merge(pairs(self._parameters.excluded)),
-            "camera_moves": moves,
-            "sites": summarise_sites(table, self._tracks.losses, set(self._plain_spots)),
-        }
+        parameters, video = self._parameters, self._video
+        body = Body.in_picture(parameters.body_length, video.width, video.height)
+        result = tracks_result(
+            video,
+            self._tracks,
+            body,
+            method=parameters.method,
+            excluded=pairs(parameters.excluded),
+            hidden=self._plan.hidden,
+            plain_spots=set(self._plain_spots),
+        )
         self._progress(1.0)
-        doubts = doubts_table(table, self._plan.hidden, moves)
-        result = Result(summary, (table, doubts), warnings=(*self._video.warnings, *track_warnings(summary)))
-        body = Body.in_picture(self._parameters.body_length, self._video.width, self._video.height)
-        return describe_paths(_paths(table, moves), body).added_to(result)
+        return movement_of(result, body).added_to(result)
 
     def _in_one_pass(self) -> tuple[Plan, Tracks]:
         """With every site at the start, nothing need be known of the video beforehand."""
@@ -111,7 +100,7 @@ class TrackingRun:
         kept = [leg for leg in plan.legs if any(leg.is_part_of(old) for old in before.legs)]
         for leg in kept:
             tracks.copy(leg.site, leg.frames, earlier.table("tracks"))
-        self._camera_moves += map(tuple, earlier.summary["camera_moves"])
+        tracks.camera = CameraPath.of(earlier, tracks.first)
         for number, site in enumerate(earlier.summary["sites"]):
             self._plain_spots += [(site["name"], time_s) for time_s in site["plain_at_s"]]
             last = tracks.first + len(tracks) - 1
@@ -120,10 +109,8 @@ class TrackingRun:
         return [leg for leg in plan.legs if leg not in kept]
 
     def _follow(self, frames: Iterable[Frame], legs: Sequence[Leg], tracks: Tracks) -> None:
-        watch = CameraWatch()
-        with closing(read_ahead(_pictures(frames, watch))) as pictures:
+        with closing(read_ahead(_pictures(frames, tracks.camera))) as pictures:
             self._plain_spots += follow_legs(self._counted(pictures), legs, self._parameters, tracks)
-        self._camera_moves += watch.moves
 
     def _counted(self, pictures: Iterable[tuple[int, float, Picture]]) -> Iterator[tuple[int, float, Picture]]:
         for picture in pictures:
@@ -135,18 +122,13 @@ class TrackingRun:
         return self._parameters.start_s, self._parameters.end_s or float("inf")
 
 
-def _pictures(frames: Iterable[Frame], watch: CameraWatch) -> Iterator[tuple[int, float, Picture]]:
+def _pictures(frames: Iterable[Frame], camera: CameraPath) -> Iterator[tuple[int, float, Picture]]:
+    watch, last = CameraWatch(), -1
     for frame in frames:
-        grey, u, v = frame.yuv()
-        watch.look(frame.time_s, grey)
-        yield frame.index, frame.time_s, Picture(grey, (u, v))
-
-
-def _paths(table: Table, camera_moves: Sequence[tuple[float, float]]) -> Iterator[tuple[str, EvenPath]]:
-    for name in table.series_names:
-        times_s, places = table.series("time_s", name), np.column_stack([table.series(axis, name) for axis in "xy"])
-        places[(table.series("excluded", name) == 1) | within(times_s, camera_moves)] = np.nan
-        yield name, EvenPath.of(times_s, places)
+        picture = Picture.of(frame)
+        camera.put(frame.index, watch.look(frame.time_s, picture.pyramid), backwards=frame.index < last)
+        last = frame.index
+        yield frame.index, frame.time_s, picture
 
 
 def _stretches(legs: Sequence[Leg], step: int) -> list[tuple[int, int]]:

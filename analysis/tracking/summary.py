@@ -10,6 +10,7 @@ from analysis.movement.description import movement_facts
 from analysis.plots import site_colours, site_label
 from analysis.result import Table
 from analysis.time_range import describe_range
+from analysis.tracking.doubts import SURE
 from analysis.tracking.parameters import METHOD_TITLES
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def summarise_sites(
         counted = table.series("excluded", name) == 0
         visible = table.series("visible", name)[counted] == 1
         confidence, speeds = table.series("confidence", name)[counted][visible], table.series("speed", name)
+        trusted = table.series("confidence", name)[counted] >= SURE
         speeds, loss = speeds[~np.isnan(speeds)], losses.get(name)
         sites.append(
             {
@@ -39,6 +41,7 @@ def summarise_sites(
                 "label": site_label(name),
                 "colour": colour,
                 "visible_share": float(visible.mean()) if len(visible) else None,
+                "trusted_share": float(trusted.mean()) if len(trusted) else None,
                 "gaps": int(np.count_nonzero(visible[1:] & ~visible[:-1])),
                 "lost_at_s": loss.time_s if loss else None,
                 "lost_because": loss.reason if loss else None,
@@ -56,9 +59,8 @@ def track_warnings(summary: dict[str, Any]) -> list[str]:
     if moves := summary["camera_moves"]:
         more = f", and {len(moves) - 1} more time{'s' * (len(moves) > 2)}" if len(moves) > 1 else ""
         warnings.append(
-            f"The camera moved from {moves[0][0]:.1f} to {moves[0][1]:.1f} s{more}. "
-            "That shows as movement of every site, so episodes and features leave it out. "
-            "Exclude it from the other measures too."
+            f"The camera moved from {moves[0][0]:.1f} to {moves[0][1]:.1f} s{more} in a way that could not be "
+            "measured, as at a cut, so speeds, episodes and features leave that out."
         )
     for site in summary["sites"]:
         if site["plain_at_s"]:
@@ -76,16 +78,19 @@ def track_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Method", METHOD_TITLES[summary["method"]]),
         describe_range(summary),
         ("Frames", f"{summary['frames']:,} of {summary['width']} × {summary['height']} px"),
-        *((site["label"], _site_fact(site)) for site in summary["sites"]),
+        *((site["label"], site_fact(site)) for site in summary["sites"]),
         *movement_facts(summary),
     ]
 
 
-def _site_fact(site: dict[str, Any]) -> str:
+def site_fact(site: dict[str, Any]) -> str:
     if site["visible_share"] is None:
         return "No figures: every frame is excluded"
     # Rounded down, so that 100% means every frame.
-    words = [f"{math.floor(site['visible_share'] * 100 + 1e-9)}% tracked"]
+    trusted = site.get("trusted_share", site["visible_share"])  # Format 1 has no share of its own for it.
+    words = [f"{math.floor(trusted * 100 + 1e-9)}% tracked"]
+    if (doubtful := site["visible_share"] - trusted) > 0:
+        words.append(f"{max(round(doubtful * 100), 1)}% doubtful")
     if site["gaps"]:
         words.append(f"{site['gaps']:,} gap{'s' * (site['gaps'] > 1)}")
     if site["peak_speed_px_s"] is not None:

@@ -4,14 +4,16 @@ import math
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.movement.camera import CameraPath
 from analysis.result import Column, Table, frame_columns
 from analysis.signals.kinematics import speed
 from analysis.signals.spans import within
+from analysis.tracking.doubts import SURE
 from analysis.tracking.tracker import Match
 
 Reason = Literal["no_texture", "left_picture", "no_match"]
@@ -30,16 +32,42 @@ class Tracks:
     """Packed numbers, 20 bytes a site and frame, from the frame `first` on. A site is absent until it is put.
 
     `times_s` are those of the frames known beforehand. `losses` holds the sites that were not seen again.
+    `camera` is how the camera moved in those frames.
     """
 
     def __init__(self, sites: tuple[str, ...], first: int, times_s: NDArray[np.float64] | None = None) -> None:
         self.sites, self.first = sites, first
         self.losses: dict[str, Loss] = {}
+        self.camera = CameraPath(first)
         self._times_s = array("d", b"" if times_s is None else times_s.tobytes())
         self._values = {name: array("f", [none]) * (len(self) * len(sites)) for name, none in _ABSENT.items()}
 
+    @classmethod
+    def of(
+        cls, sites: tuple[str, ...], first: int, times_s: NDArray[np.float64], places: Any, confidence: Any
+    ) -> "Tracks":
+        """From (frames, sites) arrays. `places` are x + iy, and NaN in a gap."""
+        tracks = cls(sites, first, np.asarray(times_s, np.float64))
+        for site in range(len(sites)):
+            tracks.put_path(site, range(first, first + len(tracks)), places[:, site], confidence[:, site])
+        return tracks
+
     def __len__(self) -> int:
         return len(self._times_s)
+
+    @property
+    def times_s(self) -> NDArray[np.float64]:
+        return np.array(self._times_s)
+
+    def path(self, site: int) -> tuple[NDArray[np.complex64], NDArray[np.float32]]:
+        """The site's place in each frame, as x + iy, and the confidence in it."""
+        x, y, confidence = (self._column(name)[site :: len(self.sites)] for name in ("x", "y", "confidence"))
+        return x + np.complex64(1j) * y, confidence.copy()
+
+    def put_path(self, site: int, frames: range, places: NDArray[Any], confidence: NDArray[Any]) -> None:
+        is_gap = np.isnan(places)
+        for name, values in (("x", places.real), ("y", places.imag), ("confidence", confidence)):
+            self._column(name)[self._rows(site, frames)] = np.where(is_gap, _ABSENT[name], values)[:: frames.step]
 
     def reach(self, frame: int, time_s: float) -> None:
         """Makes room for the frame, if it is the one after the last."""
@@ -70,8 +98,11 @@ class Tracks:
         count, times_s = len(self.sites), np.frombuffer(self._times_s, np.float64)
         x, y, confidence, angle, scale = map(self._column, _ABSENT)
         left_out, speeds = within(times_s, excluded), np.empty_like(x)
-        for site in range(count):
-            speeds[site::count] = speed(times_s, np.where(left_out, np.nan, x[site::count]), y[site::count])
+        steady = self.camera.steadied((x + np.complex64(1j) * y).reshape(-1, count))
+        unmeasured = left_out | within(times_s, self.camera.unfollowed(times_s))
+        for site, path in enumerate(steady.T):
+            is_doubtful = unmeasured | (confidence[site::count] < SURE)
+            speeds[site::count] = speed(times_s, np.where(is_doubtful, np.nan, path.real), path.imag)
         frames = np.arange(self.first, self.first + len(self), dtype=np.int32)
         columns = [
             *frame_columns(np.repeat(frames, count), np.repeat(times_s, count)),
@@ -83,6 +114,10 @@ class Tracks:
             Column("speed", speeds, "px/s", "Mean speed from 1/30 s before the frame to 1/30 s after it", decimals=1),
             Column("excluded", np.repeat(left_out, count).astype(np.uint8), "", "1 where measures leave the frame out"),
         ]
+        if self.camera.has_moved:
+            for name, values in (("x", steady.real), ("y", steady.imag)):
+                about = f"{name.upper()} as a camera that stayed as it was on the first frame would show it"
+                columns.append(Column(f"steady_{name}", values.ravel(), "px", about, decimals=2))
         if not np.isnan(angle).all():
             columns.append(Column("angle", angle, "°", "Clockwise rotation since the site was placed", decimals=2))
             columns.append(Column("scale", scale, "", "Size relative to when the site was placed", decimals=4))

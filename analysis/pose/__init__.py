@@ -1,0 +1,1 @@
+"""An infant's skeleton through a video, with no clicks."""

@@ -1,0 +1,27 @@
+"""Thirteen joints from a video, with no clicks: the `pose` pipeline."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.pipeline import Pipeline, Progress, Source, only_source
+from analysis.pose.figures import pose_figures
+from analysis.pose.parameters import PoseParameters
+from analysis.pose.summary import pose_facts
+from analysis.result import Result
+
+
+def run(sources: Sequence[Source], parameters: PoseParameters, folder: Path, progress: Progress) -> Result:
+    from analysis.pose.run import find_pose
+
+    return find_pose(only_source(sources), parameters, progress)
+
+
+PIPELINE = Pipeline(
+    kind="pose",
+    title="Body pose",
+    description="Find the infant and follow thirteen joints, with no clicks, for their signals, episodes and features.",
+    parameters=PoseParameters,
+    run=run,
+    figures=pose_figures,
+    facts=pose_facts,
+)

@@ -1,0 +1,47 @@
+"""One path from two kinds of evidence: fixes, which are rough but do not drift, and steps, which are fine but do."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.compiled import compiled
+from analysis.skeleton.joints import Points
+
+Errors = NDArray[np.float64]
+# Cauchy's weight halves at so many standard errors.
+_OUTLIER = 2.5
+# The least error allowed to a step, in trunks, pass by pass. A supple path comes first, so that a step which the flow
+# missed shows as such, and does not make outliers of all the fixes after it.
+_SUPPLENESS = (0.02, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0, 0.0)
+
+
+def join(fixes: Points, fix_errors: Errors, steps: Points, step_errors: Errors, trunk: float) -> Points:
+    """The path that agrees best with both, by robust least squares. All are in px, with a value for each frame.
+
+    `steps[n]` leads from frame n − 1 to frame n. An infinite error marks a frame without that evidence.
+    """
+    has_fix = np.isfinite(fix_errors)
+    if not has_fix.any():
+        return np.full(len(fixes), complex(np.nan, np.nan))
+    fixes, step_errors = np.where(has_fix, fixes, 0), np.minimum(step_errors, trunk)
+    off, slipped = np.zeros((2, len(fixes)))
+    for least in _SUPPLENESS:
+        holds = 1 / (fix_errors**2 + (off / _OUTLIER) ** 2)
+        ties = 1 / (step_errors**2 + (least * trunk) ** 2 + (slipped / _OUTLIER) ** 2)
+        path = _solve(fixes, holds, steps, ties)
+        off, slipped = np.abs(path - fixes), np.abs(np.diff(path, prepend=path[0]) - steps)
+    return path
+
+
+@compiled
+def _solve(fixes: Points, holds: Errors, steps: Points, ties: Errors) -> Points:
+    """The tridiagonal normal equations, by a sweep each way. Weights are inverse variances."""
+    path, known = fixes.copy(), holds.copy()
+    for frame in range(1, len(path)):
+        carried = known[frame - 1] * ties[frame] / (known[frame - 1] + ties[frame])
+        known[frame] += carried
+        if carried:
+            path[frame] += carried / known[frame] * (path[frame - 1] + steps[frame] - path[frame])
+    for frame in range(len(path) - 2, -1, -1):
+        pull = ties[frame + 1] / (known[frame] + ties[frame + 1])
+        path[frame] += pull * (path[frame + 1] - steps[frame + 1] - path[frame])
+    return path

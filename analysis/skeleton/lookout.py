@@ -1,0 +1,112 @@
+"""Keeping the network on the infant: where it looks next, which of its looks count, and when to search afresh."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.skeleton.finding import LEAST_SCORE, Found, adultness, distance, find_bodies
+from analysis.skeleton.joints import HIPS, OTHER_SIDE, SHOULDERS, Points, spine
+from analysis.skeleton.network import Look, Networks, Square
+
+_LOST_AFTER_S = 0.5
+_LEAST_SCORE_TO_FOLLOW = 0.25
+# A look is of someone or something else if the trunk lies this far from where the flow has it, or is this much larger.
+_MOST_LEAP, _MOST_GROWTH = 0.4, 1.4
+# A search costs forty looks, so the pause between searches grows while they bring nothing.
+_FIRST_PAUSE_S, _PAUSE_GROWTH, _LONGEST_PAUSE_S = 0.5, 1.5, (4.0, 60.0)
+_GOOD_SCORE, _BETTER_BY = 0.55, 0.08
+_ADULT = 0.5
+_MEMORY_S = 3.0
+_HALVES = ((SHOULDERS, np.s_[1:7]), (HIPS, np.s_[7:]))
+_TRUNK = [*SHOULDERS, *HIPS]
+
+
+class Lookout:
+    """`square` is where to look, and None while no infant is in sight. `trunk` is the length of theirs, in px, and
+    `best` the likeliest thing that any search found. Times may run forwards or backwards."""
+
+    def __init__(self, networks: Networks) -> None:
+        self.square: Square | None = None
+        self.best: Found | None = None
+        self.trunk = 0.0
+        self._networks = networks
+        self._last: Look | None = None
+        self._searched_s, self._pause_s, self._seen_s = math.inf, 0.0, 0.0
+        self._score = self._adultness = self._facing = 0.0
+
+    def is_search_due(self, time_s: float) -> bool:
+        """It also searches beside a body that may be a false fit or an adult, though far more rarely."""
+        is_content = self.square and self._score > _GOOD_SCORE and self._adultness < 0
+        return not is_content and abs(time_s - self._searched_s) >= self._pause_s
+
+    def search(self, rgb: NDArray[np.uint8], time_s: float) -> Look | None:
+        """A look at the infant, if they are to be followed from here rather than as before."""
+        bodies = find_bodies(self._networks, rgb, [self._last.square] if self._last else [])
+        self.best = max([*bodies, *([self.best] if self.best else [])], key=lambda each: each.score - each.scatter)
+        longest_s = _LONGEST_PAUSE_S[self.square is not None]
+        self._searched_s, self._pause_s = time_s, min(max(self._pause_s * _PAUSE_GROWTH, _FIRST_PAUSE_S), longest_s)
+        if self.square:
+            self._pause_s = min(2 * self._pause_s, longest_s)
+        chosen = self._choose([each for each in bodies if each.is_credible])
+        if chosen is None:
+            return None
+        look = self._last = chosen.look
+        self.square, self.trunk, self._seen_s = look.square, look.trunk, time_s
+        self._score, self._adultness, self._facing = chosen.score, adultness(look), _facing(look, SHOULDERS)
+        return look
+
+    def judge(self, look: Look, time_s: float, expected: Points) -> Look | None:
+        """The look with its sides put right, or None if it is not of the infant. `expected` is where the flow had the
+        joints in its frame."""
+        if self.square is None:
+            return None
+        leap = abs((look.places - expected)[_TRUNK].mean()) + abs(spine(look.places - expected)) / 2
+        is_same = leap < _MOST_LEAP * self.trunk and 1 / _MOST_GROWTH**2 < look.trunk / self.trunk < _MOST_GROWTH
+        if not is_same or look.score < _LEAST_SCORE_TO_FOLLOW:
+            if abs(time_s - self._seen_s) > _LOST_AFTER_S:
+                self.square, self._pause_s = None, 0.0
+            return None
+        share = min(abs(time_s - self._seen_s) / _MEMORY_S, 0.5)
+        self.trunk += share * (look.trunk - self.trunk)
+        self._adultness += share * (adultness(look) - self._adultness)
+        self._score += min(3 * share, 0.5) * (look.score - self._score)
+        self._facing += min(3 * share, 0.5) * (_facing(look, SHOULDERS) - self._facing)
+        self._seen_s, self._last = time_s, look
+        # Half way, since a square that follows each look whole feeds the network's errors back to it.
+        self.square = Square((self.square.centre + look.square.centre) / 2, (self.square.up + look.square.up) / 2)
+        return self._sided(look)
+
+    def move(self, by: complex) -> None:
+        if self.square:
+            self.square = Square(self.square.centre + by, self.square.up)
+
+    def _choose(self, bodies: list[Found]) -> Found | None:
+        """An adult who leans in is nearer the camera, so of two people the infant is the smaller."""
+        if self.trunk and self._adultness < _ADULT:
+            bodies = [e for e in bodies if e.look.trunk < _MOST_GROWTH * self.trunk or adultness(e.look) < -_ADULT]
+        if not bodies:
+            return None
+        others = [each for each in bodies[1:] if distance(each.look, bodies[0].look) > 1 and each.score > _GOOD_SCORE]
+        chosen = min([bodies[0], *others], key=lambda each: math.log2(each.look.trunk) + adultness(each.look) / 2)
+        if self.square is None or self._last is None:
+            return chosen
+        is_another = distance(chosen.look, self._last) > 1 and self._adultness > max(adultness(chosen.look) + 1, 0)
+        return chosen if is_another or chosen.score > max(self._score, LEAST_SCORE) + _BETTER_BY else None
+
+    def _sided(self, look: Look) -> Look:
+        """The network now and then takes a supine infant for a prone one. A real turn passes through the side."""
+        order = np.arange(len(look.places))
+        for pair, joints in _HALVES:
+            if abs(self._facing) > 0.25 and _facing(look, pair) * np.sign(self._facing) < -0.15:
+                order[joints] = OTHER_SIDE[joints]
+        return replace(
+            look, places=look.places[order], heat=look.heat[order], seen=look.seen[order], inside=look.inside[order]
+        )
+
+
+def _facing(look: Look, pair: list[int]) -> float:
+    """The width from the right joint to the left, in trunks: positive on the back, and negative on the belly."""
+    left, right = look.places[pair]
+    return float(((left - right) * np.conj(spine(look.places))).imag) / look.trunk**2
