@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from analysis.result import Table
 
-KINDS = ("motion", "track", "markers")
+_WITH_TRACKS = ("pose", "imported", "track")
+KINDS = (*_WITH_TRACKS, "motion", "markers")
 MAX_POINTS = 64
 """Of more trajectories than this, the longest are taken."""
 
@@ -44,7 +45,7 @@ def positions_of(kind: str, load: Load) -> Positions:
         places = np.column_stack([table["centroid_x"], table["centroid_y"]])[:, None]
         seen = (~np.isnan(places[..., 0])).astype(np.float32)
         return Positions(table["frame"], table["time_s"], ("centroid",), "px", places, seen, table["strength"])
-    if kind == "track":
+    if kind in _WITH_TRACKS:
         table = load("tracks", ("frame", "time_s", "x", "y", "confidence"))
         return _spread(table, table.rows(table.rows_of_series()[0]), "xy", "px")
     return _spread(load("markers", ("frame", "x", "y", "z")), load("power", ("frame", "time_s")), "xyz", "mm")

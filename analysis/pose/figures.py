@@ -18,7 +18,8 @@ def pose_figures(result: Result) -> list[Figure]:
     chief = [name for name in sites if name in ENDS or name not in JOINTS] or sites
     for trace in signals.spec["data"]:
         if trace["meta"]["series"] not in chief:
-            trace["visible"] = "legendonly"
+            # The joints of a limb share its colour, so the inner ones are paler. They come last in the legend.
+            trace |= {"visible": "legendonly", "opacity": 0.6, "legendrank": 1001}
     bent = [middle for _, middle, _ in LIMB_JOINTS.values() if middle in sites]
     relative = {"trunk_x": "To the left (body)", "trunk_y": "To the head (body)"}
     return [

@@ -30,6 +30,7 @@ class NewStudy(Given):
     description: str = ""
     ethics_reference: str = ""
     retain_until: date | None = None
+    auto_pose: bool = Field(True, description="Run pose on each upload whose consent covers analysis")
     auto_motion: bool = False
 
 
@@ -39,6 +40,7 @@ class StudyOut(Schema):
     description: str
     ethics_reference: str
     retain_until: date | None
+    auto_pose: bool
     auto_motion: bool
     is_closed: bool
     role: Role | None = Field(alias="asker_role")
@@ -126,7 +128,10 @@ def list_consent_forms(request: HttpRequest, study_id: int, paging: Query[Paging
 
 @router.get("/studies/{int:study_id}/cohort.csv", response=answers(200, None), openapi_extra=file_answer("text/csv"))
 def get_cohort(request: HttpRequest, study_id: int, source: str = "motion") -> Any:
-    """A row for each recording whose consent covers sharing. `source` is motion, track or markers."""
+    """A row for each recording whose consent covers sharing.
+
+    `source` is pose, imported, motion, track or markers.
+    """
     if source not in SOURCES:
         raise InputError(f"source: give one of {', '.join(SOURCES)}.")
     return cohort.export(request, study_id, "csv")

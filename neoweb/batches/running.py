@@ -17,7 +17,7 @@ from neoweb.jobs.queue import Cameras, queue_job, with_exclusions
 from neoweb.recordings.models import Recording
 from neoweb.results.models import StoredResult
 
-KINDS = ("motion", "track", "segment", "magnify", "markers", "pwi")
+KINDS = ("pose", "motion", "track", "segment", "magnify", "markers", "pwi")
 _OF_ONE_RECORDING = {
     "sites",
     "corrections",

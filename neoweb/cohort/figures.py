@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from analysis.movement.features import FEATURES
 from analysis.plots import PALETTE, escape_text
 from neoweb.recordings.models import Recording
-from neoweb.results.models import StoredResult, newest_of
+from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, StoredResult, newest_of
 
 MOST_POINTS = 5000
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
@@ -26,9 +26,16 @@ class Point(NamedTuple):
 
 def cohort_figures(recordings: QuerySet[Recording], source: str, feature: str) -> dict[str, Any]:
     """Values in different units cannot share an axis, so those in the commonest are drawn."""
-    points, notes = _points(recordings, source, feature), []
+    own = StoredResult.objects.filter(job__recording__in=recordings.values("pk"), job__kind=source)
+    newest = StoredResult.objects.filter(pk__in=newest_of(own)[: MOST_POINTS + 1])
+    fallback = Q(summary__contains={"features_from": WHOLE_FRAME})
+    points, notes = _points(newest.exclude(fallback), feature), []
+    if source in SKELETON_KINDS and (failed := newest.filter(fallback).count()):
+        notes.append(f"Left out, as no skeleton was found: {failed}.")
     if not points:
-        return {"note": "No recording has this feature yet. Run this analysis on them, as a batch if there are many."}
+        advice = "Run this analysis on them, as a batch if there are many."
+        advice = "Upload tracks on a recording's page." if source == "imported" else advice
+        return {"note": " ".join(["No recording has this feature yet.", *(notes or [advice])])}
     if len(points) > MOST_POINTS:
         points = points[:MOST_POINTS]
         notes.append(f"Only the newest {MOST_POINTS:,} results are drawn.")
@@ -62,10 +69,9 @@ def cohort_figures(recordings: QuerySet[Recording], source: str, feature: str) -
     }
 
 
-def _points(recordings: QuerySet[Recording], source: str, feature: str) -> list[Point]:
-    own = StoredResult.objects.filter(job__recording__in=recordings.values("pk"), job__kind=source)
+def _points(results: QuerySet[StoredResult], feature: str) -> list[Point]:
     patient = "job__recording__patient__"
-    found = StoredResult.objects.filter(pk__in=newest_of(own)[: MOST_POINTS + 1]).values_list(
+    found = results.values_list(
         "pk",
         *(patient + name for name in ("code", "group", "gestation_days")),
         F("job__recording__recorded_on") - F(f"{patient}birth_date"),

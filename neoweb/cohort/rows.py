@@ -8,12 +8,18 @@ from typing import Any
 
 from django.db.models import F
 
-from analysis.movement.features import FEATURES
+from analysis.movement.features import FEATURES, SKELETON_FEATURES
 from neoweb.recordings.models import Recording
 from neoweb.results.episodes import UNREVIEWED, candidates
-from neoweb.results.models import EpisodeReview, StoredResult, Verdict, newest_of
+from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, EpisodeReview, StoredResult, Verdict, newest_of
 
-SOURCES = {"motion": "Whole-frame motion", "track": "Limb tracking", "markers": "3D markers"}
+SOURCES = {
+    "pose": "Body pose",
+    "imported": "Imported tracks",
+    "motion": "Whole-frame motion",
+    "track": "Limb tracking",
+    "markers": "3D markers",
+}
 _AT_ONCE = 500
 _FACTS = {
     "patient": ("", "The patient's code in the study"),
@@ -22,25 +28,32 @@ _FACTS = {
     "recording": ("", "The recording's number"),
     "postnatal_days": ("d", "Days since birth. Empty if the recording has no date"),
     "postmenstrual_days": ("d", "Gestational age at birth plus days since birth"),
-    "analysis": ("", "motion, track or markers"),
+    "analysis": ("", "pose, imported, motion, track or markers"),
     "result": ("", "The number of the recording's newest result of that analysis. Empty if there is none"),
     "measured_s": ("s", "Time for which movement was measured"),
-    "length_unit": ("", "What L stands for in this row: px, mm, or body if a body length was given"),
+    "length_unit": ("", "What L stands for in this row: px, mm, or body if a body length was given or measured"),
     "rhythmic_accepted": ("", "Rhythmic runs that a reviewer accepted or added"),
     "jerk_accepted": ("", "Isolated jerks that a reviewer accepted or added"),
     "episodes_unreviewed": ("", "Candidates that no reviewer has judged"),
 }
+_SKELETON_FOUND = (
+    "skeleton_found",
+    "",
+    "1, or 0 if the result has only whole-frame motion, whose measures are left out",
+)
 
 
 @dataclass(frozen=True)
 class Row:
-    """`features` is empty without a result, and for one that was stored before there were features."""
+    """`features` is empty without a result, for one that was stored before there were features, and for one that
+    `is_fallback`: those of whole-frame motion do not compare with a skeleton's."""
 
     recording: Recording
     result: int | None
     features: dict[str, dict[str, Any]]
     measured_s: float | None
     verdicts: Counter[tuple[str, str]]
+    is_fallback: bool = False
 
     @property
     def length_unit(self) -> str | None:
@@ -52,7 +65,8 @@ class Row:
 
 
 def features_of(source: str) -> list[str]:
-    return [name for name in FEATURES if source == "motion" or not name.startswith("strength")]
+    names = [name for name in FEATURES if source == "motion" or not name.startswith("strength")]
+    return [name for name in names if source in SKELETON_KINDS or name not in SKELETON_FEATURES]
 
 
 def dictionary_of(source: str) -> list[tuple[str, str, str]]:
@@ -61,7 +75,7 @@ def dictionary_of(source: str) -> list[tuple[str, str, str]]:
     for name in features_of(source):
         columns.append((name, FEATURES[name].unit, f"{FEATURES[name].meaning}. Empty if it could not be computed"))
         columns.append((f"{name}_share", "", f"Share of the time range on which {name} was computed, from 0 to 1"))
-    return columns
+    return [*columns, _SKELETON_FOUND] if source in SKELETON_KINDS else columns
 
 
 def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
@@ -76,13 +90,17 @@ def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
                 first=F("job__first_version"),
                 features=F("summary__features"),
                 measured_s=F("summary__measured_s"),
+                features_from=F("summary__features_from"),
             )
         )
         by_recording, reviews = {each.recording_id: each for each in results}, defaultdict(list)
         for review in EpisodeReview.objects.filter(analysis__recording__in=some, analysis__kind=source):
             reviews[review.analysis_id].append(review)
         for recording in some:
-            if result := by_recording.get(recording.pk):
+            result = by_recording.get(recording.pk)
+            if result and result.features_from == WHOLE_FRAME:
+                yield Row(recording, result.pk, {}, None, Counter(), is_fallback=True)
+            elif result:
                 judged = candidates(result, reviews[result.first or result.pk])
                 verdicts = Counter((each.verdict, each.episode.kind) for each in judged)
                 yield Row(recording, result.pk, result.features or {}, result.measured_s, verdicts)
@@ -104,4 +122,5 @@ def cells_of(row: Row, source: str) -> list[Any]:
     ]
     counts = [*(row.verdicts[Verdict.ACCEPTED, kind] for kind in ("rhythmic", "jerk")), row.unreviewed]
     cells += counts if row.features else [None] * len(counts)
-    return cells + [row.features.get(name, {}).get(part) for name in features_of(source) for part in ("value", "share")]
+    cells += [row.features.get(name, {}).get(part) for name in features_of(source) for part in ("value", "share")]
+    return [*cells, row.result and int(not row.is_fallback)] if source in SKELETON_KINDS else cells

@@ -20,6 +20,7 @@ from neoweb.pages.files import as_download
 from neoweb.pages.lists import page_of, query_number, query_text
 from neoweb.pages.middleware import with_plots
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
+from neoweb.results.models import StoredResult
 from neoweb.studies.models import Consent, Study
 
 _CSV = "text/csv; charset=utf-8"
@@ -30,7 +31,8 @@ _IN_TABLE = ("active_share", "speed_median", "dominant_frequency", "rhythmic_cou
 @require_safe
 def cohort(request: HttpRequest, study_id: int) -> HttpResponse:
     study = admit(request, Action.VIEW_COHORT, Study, study_id)
-    source, feature = _choices(request)
+    skeletons = StoredResult.objects.filter(job__recording__patient__study=study, job__kind="pose")
+    source, feature = _choices(request, "pose" if skeletons.exists() else "motion")
     page = page_of(request, _recordings(request, study, Action.LIST_FOR_COHORT))
     analysed = Consent.objects.allowing([Scope.ANALYSIS]).filter(patient__study=study)
     shown = list(dict.fromkeys([feature, *_IN_TABLE]))
@@ -83,10 +85,10 @@ def dictionary(request: HttpRequest, study_id: int) -> HttpResponse:
     return HttpResponse(lines, _CSV, headers=as_download("cohort-dictionary.csv"))
 
 
-def _choices(request: HttpRequest) -> tuple[str, str]:
+def _choices(request: HttpRequest, usual: str = "motion") -> tuple[str, str]:
     """The analysis and the feature."""
     source, feature = query_text(request, "source"), query_text(request, "feature")
-    source = source if source in SOURCES else "motion"
+    source = source if source in SOURCES else usual
     return source, feature if feature in features_of(source) else "active_share"
 
 

@@ -24,7 +24,8 @@ _README = """Movement of newborns, measured by NeoWeb. For research only: no dia
 
 Participants have codes of their own here. Each one's dates are moved back by a fixed amount, which keeps their ages.
 A session is one recording. It has the newest result of each analysis, under these values of tracksys:
-motion (whole-frame motion), track (limb tracking) and markers (3D markers).
+pose (the skeleton), imported (another network's tracks), motion (whole-frame motion), track (limb tracking) and
+markers (3D markers). Where no skeleton was found, posefallback or importedfallback has whole-frame motion instead.
 Events are candidates for review that no reviewer has rejected, and stretches that a reviewer excluded from measures.
 sourcedata/left_out.tsv says what this dataset leaves out, and why. Video, if any, is in sourcedata/, and shows faces.
 """
@@ -138,7 +139,8 @@ def _patient_files(asker: Asker, patient: Patient, with_video: bool) -> Iterator
         sessions.append((session, day, recording.postmenstrual_days))
         for _, result_id in results:
             result = admit(asker, Action.DOWNLOAD_RESULT, StoredResult, result_id)
-            stem = f"{subject}/{session}/motion/{subject}_{session}_task-{bids.TASK}_tracksys-{result.job.kind}"
+            system = result.job.kind + "fallback" * result.is_fallback
+            stem = f"{subject}/{session}/motion/{subject}_{session}_task-{bids.TASK}_tracksys-{system}"
             yield from _result_files(stem, result)
         if with_video:
             admit(asker, Action.DOWNLOAD_VIDEO, Recording, recording_id)

@@ -7,7 +7,8 @@ from neoweb.results.tables import load_table
 
 
 def positions_in(result: StoredResult) -> Positions:
-    return positions_of(result.job.kind, lambda name, columns: load_table(result.tables.get(name=name), columns))
+    kind = "motion" if result.is_fallback else result.job.kind
+    return positions_of(kind, lambda name, columns: load_table(result.tables.get(name=name), columns))
 
 
 def standing_episodes(result: StoredResult) -> list[Candidate]:

@@ -19,10 +19,13 @@ DEMO_TAKES = timedelta(minutes=3)
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     studies = admit_all(request, Action.LIST_STUDIES, Study)
+    jobs = admit_all(request, Action.LIST_JOBS, Job.objects.for_table()).exclude(kind=INGEST)
+    demos = [each for each in studies if each.is_demo]
     context = {
         "studies": studies,
-        "demo_is_arriving": any(each.is_demo and timezone.now() - each.created_at < DEMO_TAKES for each in studies),
-        "jobs": admit_all(request, Action.LIST_JOBS, Job.objects.for_table()).exclude(kind=INGEST)[:RECENT],
+        "demo_is_arriving": any(timezone.now() - each.created_at < DEMO_TAKES for each in demos),
+        "demo_skeleton": jobs.filter(kind="pose", recording__patient__study__in=demos).last(),
+        "jobs": jobs[:RECENT],
         "recordings": listed_recordings(request)[:RECENT],
         "concerns": concerns(request),
     }

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from analysis.media.playback import make_playback
 from analysis.media.series import describe, find_series, holds_series
-from analysis.motion.parameters import MotionParameters
 from analysis.pipeline import Progress
+from analysis.registry import get_pipeline
 from neoweb.door.guarded import Scope
 from neoweb.files.keeping import keep
 from neoweb.jobs.models import Job
@@ -40,9 +40,11 @@ def _prepare_video(recording: Recording, original: Path, scratch: Path, progress
             warnings=list(facts.warnings),
         )
         may_analyse = recording.patient.consents.allowing([Scope.ANALYSIS]).exists()
-        if recording.patient.study.auto_motion and may_analyse and facts.codec != "images":
+        if may_analyse and facts.codec != "images":
             recording.refresh_from_db()
-            queue_job(recording, recording.uploaded_by, "motion", MotionParameters().model_dump(mode="json"))
+            for kind in recording.patient.study.kinds_on_upload:
+                defaults = get_pipeline(kind).parameters().model_dump(mode="json")
+                queue_job(recording, recording.uploaded_by, kind, defaults)
 
     return store
 

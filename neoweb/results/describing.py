@@ -1,18 +1,23 @@
 """A result in words, for its page and its report."""
 
+import math
 from typing import Any
 
 from django.utils import timezone
 from django.utils.formats import date_format
 
 from analysis.export.provenance import describe_parameters
+from analysis.movement.description import movement_facts
 from analysis.movement.features import FEATURES
 from analysis.plots import LIMBS, site_label
 from analysis.registry import get_pipeline
+from analysis.skeleton.joints import ENDS, JOINTS
 from neoweb.jobs.models import Job
+from neoweb.pages.templatetags.display import figure
 from neoweb.results.models import StoredResult
 
 _SITES_SHOWN = 4
+_HEADLINE_FEATURES = ("active_share", "speed_median")
 _NO_VALUE = {"value": None}
 
 
@@ -20,23 +25,55 @@ def facts_of(result: StoredResult) -> list[tuple[str, str]]:
     return get_pipeline(result.job.kind).facts(result.summary)
 
 
-def feature_table(result: StoredResult) -> dict[str, Any] | None:
-    """For results/features.html: a row for each feature, and a column for the whole and for the first few sites."""
+def skeleton_headlines(result: StoredResult) -> list[tuple[str, str]]:
+    """The few facts that a recording's page shows of its skeleton."""
+    summary = result.summary
+    if result.is_fallback:
+        return [("Measured instead", "Whole-frame motion"), *movement_facts(summary)]
+    trusted = [
+        f"{site['label'].lower()} {math.floor(100 * (site['trusted_share'] or 0) + 1e-9)}%"
+        for site in summary["sites"]
+        if site["name"] in ENDS
+    ]
+    features = {FEATURES[name].label: summary["features"][name] for name in _HEADLINE_FEATURES}
+    return [
+        ("Tracked", ", ".join(trusted).capitalize()),
+        *movement_facts(summary),
+        *(
+            (label, f"{figure(found['value'])} {found['unit']}".replace(" %", "%"))
+            for label, found in features.items()
+            if found["value"] is not None
+        ),
+    ]
+
+
+def feature_tables(result: StoredResult) -> dict[str, Any] | None:
+    """For results/features.html: the first few sites' movement, and apart from it the angles of elbows and knees."""
     if "features" not in result.summary:
         return None
-    overall = result.summary["features"]
-    sites = sorted(result.summary["site_features"].items(), key=lambda site: (*LIMBS, site[0]).index(site[0]))
-    shown = sites[:_SITES_SHOWN]
+    overall, of_site = result.summary["features"], result.summary["site_features"]
+    first = [name for name in (*ENDS, *LIMBS) if name in of_site]
+    sites = [*first, *sorted((name for name in of_site if name not in first), key=lambda name: name in JOINTS)]
+    angles = [name for name in FEATURES if name in overall and name.startswith("angle")]
+    others = [name for name in FEATURES if name in overall and name not in angles]
+    tables = [_feature_table(result.summary, "Feature", others, sites[:_SITES_SHOWN])]
+    if bent := [name for name in JOINTS if "angle_median" in of_site.get(name, ())]:
+        tables.append(_feature_table(result.summary, "Elbows and knees", angles, bent))
+    return {"tables": tables, "more": len(sites[_SITES_SHOWN:])}
+
+
+def _feature_table(summary: dict[str, Any], title: str, names: list[str], sites: list[str]) -> dict[str, Any]:
+    """A row for each feature, and a column for the whole and for each site."""
+    columns = [summary["features"], *(summary["site_features"][site] for site in sites)]
     rows = [
         {
-            "definition": definition,
-            "unit": overall[name]["unit"],
-            "cells": [overall[name], *(found.get(name, _NO_VALUE) for _, found in shown)],
+            "definition": FEATURES[name],
+            "unit": summary["features"][name]["unit"],
+            "cells": [found.get(name, _NO_VALUE) for found in columns],
         }
-        for name, definition in FEATURES.items()
-        if name in overall
+        for name in names
     ]
-    return {"sites": [site_label(name) for name, _ in shown], "more": len(sites) - len(shown), "rows": rows}
+    return {"title": title, "sites": [site_label(site) for site in sites], "rows": rows}
 
 
 def provenance_of(result: StoredResult) -> list[tuple[str, str]]:

@@ -8,6 +8,10 @@ from analysis.result import Episode
 from neoweb.door.guarded import Guarded
 from neoweb.jobs.models import Job
 
+SKELETON_KINDS = ("pose", "imported")
+"""The pipelines whose results have the shape of a skeleton."""
+WHOLE_FRAME = "whole_frame"
+
 
 class StoredResult(Guarded):
     """Written once, in the transaction that marks its job as succeeded. It shares the job's number."""
@@ -33,6 +37,11 @@ class StoredResult(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("result", args=[self.pk])
+
+    @property
+    def is_fallback(self) -> bool:
+        """A skeleton was sought and not found, so the signals, episodes and features are whole-frame motion's."""
+        return bool(self.summary.get("features_from") == WHOLE_FRAME)
 
 
 def newest_of(results: models.QuerySet[StoredResult]) -> models.QuerySet[StoredResult, Any]:

@@ -4,7 +4,7 @@ import { fetchData } from "./dom.js";
 import { draw } from "./review/plotting.js";
 
 const panel = document.getElementById("plots");
-const answer = await fetchData(panel.dataset.url, location.search);
+const answer = await fetchData(panel.dataset.url, panel.dataset.query);
 document.getElementById("note").textContent = answer?.note ?? "";
 panel.hidden = !answer?.groups;
 for (const graph of panel.hidden ? [] : panel.querySelectorAll("[data-figure]")) {

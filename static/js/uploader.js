@@ -2,6 +2,7 @@
 
 import { bundled, droppedFiles } from "./folders.js";
 import { embedded, fromTemplate } from "./dom.js";
+import { expectUpload, follow } from "./following.js";
 import { clock, size } from "./format.js";
 
 const AT_ONCE = 2;
@@ -63,7 +64,7 @@ class Transfer {
       onUploadUrlAvailable: () => (this.url = this.upload.url),
       onProgress: (sent) => this.progress(sent),
       onError: (error) => this.fail(error.originalResponse),
-      onSuccess: () => this.finish(),
+      onSuccess: ({ lastResponse }) => this.finish(lastResponse.getHeader("NeoWeb-Recording")),
     });
     this.upload.start();
   }
@@ -91,9 +92,11 @@ class Transfer {
     this.show("failed", explained || other);
   }
 
-  finish() {
+  finish(recordingUrl) {
     this.received = this.size;
     this.show("done", `Uploaded, ${size(this.size)}`);
+    const isAlone = [...transfers].every((other) => other === this || other.state === "interrupted");
+    if (isAlone) follow(recordingUrl);
     document.body.dispatchEvent(new Event("uploaded"));
   }
 
@@ -122,6 +125,7 @@ function startWaiting() {
 }
 
 function add(files) {
+  expectUpload();
   for (const file of files) {
     const known = [...transfers].find((transfer) => transfer.holds(file) && transfer.state !== "done");
     if (known?.state === "sending") continue;

@@ -5,6 +5,7 @@ from analysis.media.video import Video
 from analysis.synthetic.breathing import BreathingScene
 from tests.support.visitor import (
     WAIT_MS,
+    assert_picture_stays_in_view,
     go_to_frame,
     on_screen,
     start_and_wait,
@@ -39,6 +40,7 @@ def test_a_researcher_magnifies_a_region_and_tries_another_candidate(researcher,
 
     expect(page.get_by_text("121 × 191 from (100, 10) px")).to_be_visible()
     assert page.locator(".js-plotly-plot").count() == 3
+    assert_picture_stays_in_view(page)
     go_to_frame(page, 100)
     assert page.evaluate(LAG) == pytest.approx(1, abs=1e-4)
     page.keyboard.press("Space")

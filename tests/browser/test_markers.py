@@ -11,7 +11,15 @@ from analysis.multicam.calibration.printing import board_svg
 from analysis.synthetic.cameras import BoardScene
 from analysis.synthetic.markers import MarkerScene
 from tests.support.rig import film
-from tests.support.visitor import WAIT_MS, go_to_frame, new_study, sign_in, start_and_wait, wait_for_result
+from tests.support.visitor import (
+    WAIT_MS,
+    assert_picture_stays_in_view,
+    go_to_frame,
+    new_study,
+    sign_in,
+    start_and_wait,
+    wait_for_result,
+)
 
 
 def upload(page, files, title):
@@ -52,6 +60,7 @@ def test_from_photos_of_a_board_to_a_checked_trajectory(page, site, tmp_path):
     page.get_by_role("link", name="3D markers").click()
     start_and_wait(page)
     assert float(page.locator("[data-offset=cam2]").input_value()) == pytest.approx(0.2, abs=0.01)
+    assert_picture_stays_in_view(page)
     go_to_frame(page, 30)
     expect(page.locator("[data-camera=cam2]")).to_have_attribute("data-shown", "24")
     page.wait_for_function("document.querySelector('[data-figure=space]').data.at(-1).x.length > 7")

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from analysis.synthetic.infant import InfantScene
-from tests.support.visitor import start_and_wait, upload_and_open, wait_for_result
+from tests.support.visitor import assert_picture_stays_in_view, start_and_wait, upload_and_open, wait_for_result
 
 
 def test_from_no_clicks_to_a_reviewed_episode_tracks_and_segments(researcher, tmp_path):
@@ -16,6 +16,7 @@ def test_from_no_clicks_to_a_reviewed_episode_tracks_and_segments(researcher, tm
     panel = page.locator("#episodes")
     expect(panel.locator("li")).to_have_count(1)
     expect(page.locator("#features")).to_contain_text("Motion strength, mean")
+    assert_picture_stays_in_view(page)
     assert "seizure" not in page.content().lower()
 
     panel.locator("li a").click()
@@ -42,4 +43,5 @@ def test_from_no_clicks_to_a_reviewed_episode_tracks_and_segments(researcher, tm
     page.get_by_label("End (s)").fill("4")
     start_and_wait(page)
     expect(page.locator("#segments")).to_contain_text("px a frame")
+    assert_picture_stays_in_view(page)
     expect(page.locator('[data-figure="synchrony"] .scatterlayer').first).to_be_attached()

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from analysis.synthetic.head import HeadSeries
 from tests.support.dicom import IDENTIFIER, write_dicom
-from tests.support.visitor import WAIT_MS
+from tests.support.visitor import WAIT_MS, assert_picture_stays_in_view
 
 PIXELS = "() => [...document.querySelectorAll('.viewer canvas')].map(canvas => canvas.toDataURL())"
 
@@ -25,6 +25,7 @@ def test_a_dicom_folder_goes_to_a_reviewed_verdict_with_no_identifier_on_the_way
     page.locator("body[data-ready]").wait_for(timeout=WAIT_MS)
 
     expect(page.locator(".verdict")).to_have_text("The head moved in 1 of 16 volumes: 4.")
+    assert_picture_stays_in_view(page)
     assert len(set(page.evaluate(PIXELS))) == 2
     page.get_by_role("button", name="Volume 14", exact=True).click()
     expect(page.locator(".viewer")).to_have_attribute("data-shown", "14")

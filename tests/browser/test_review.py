@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from analysis.synthetic.infant import InfantScene
 from tests.support.visitor import (
     WAIT_MS,
+    assert_picture_stays_in_view,
     go_to_frame,
     on_screen,
     start_and_wait,
@@ -33,6 +34,7 @@ def test_a_reviewer_corrects_a_track_and_compares_the_versions(researcher, study
     go_to_frame(page, 20)
     page.mouse.click(*on_screen(page, *HAND[20, :2]))
     start_and_wait(page)
+    assert_picture_stays_in_view(page)
     covered = np.flatnonzero(HAND[:, 2] == 0)
     assert np.isnan(x_signal(page)[covered]).all()
     assert x_signal(page)[:20] == pytest.approx(HAND[:20, 0], abs=1.5)

@@ -112,6 +112,7 @@ def test_the_backup_of_an_earlier_release_is_migrated(tmp_path):
     assert (done := neoweb(new := tmp_path / "new", "restore", path)).returncode == 0, done.stderr
     query = """
         from neoweb.studies.models import Consent
-        print(*Consent.objects.allowing(["viewing"]).values_list("patient__code", "patient__group"))
+        consents = Consent.objects.allowing(["viewing"])
+        print(*consents.values_list("patient__code", "patient__group", "patient__study__auto_pose"))
     """
-    assert on_stopped_site(new, query) == "('OLD-1', '')"
+    assert on_stopped_site(new, query) == "('OLD-1', '', False)"

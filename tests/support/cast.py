@@ -33,7 +33,8 @@ class Cast:
     """One study with a member in each role, and a consented patient. The outsider runs a study of their own."""
 
     def __init__(self):
-        self.study, self.other_study = Study.objects.create(name="Cot study"), Study.objects.create(name="Other study")
+        self.study = Study.objects.create(name="Cot study", auto_pose=False)
+        self.other_study = Study.objects.create(name="Other study")
         self.users = {name: User.objects.create(username=name) for name in ("administrator", "researcher", "viewer")}
         for role, user in self.users.items():
             self.study.memberships.create(user=user, role=role)

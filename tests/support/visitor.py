@@ -6,9 +6,13 @@ import uuid
 from playwright.sync_api import expect
 
 WAIT_MS = 90_000
+_END_IS_UNCOVERED = """part => {
+    const { left, bottom } = part.getBoundingClientRect();
+    return !document.elementFromPoint(left + 20, Math.min(bottom, innerHeight) - 10).closest(".player, .viewer");
+}"""
 
 
-def new_study(site):
+def new_study(site, auto_pose=False):
     """A study with a researcher, a consented patient and an outsider. Returns addresses and (name, password) pairs."""
     tag = uuid.uuid4().hex[:6]
     return json.loads(
@@ -16,7 +20,7 @@ def new_study(site):
             import json
             from neoweb.accounts.models import User
             from neoweb.studies.models import Study
-            study, found = Study.objects.create(name="Study {tag}"), {{}}
+            study, found = Study.objects.create(name="Study {tag}", auto_pose={auto_pose}), {{}}
             for role in ("outsider", "researcher"):
                 user = User(username=role + "-{tag}")
                 found[role] = user.username, user.generate_password()
@@ -69,3 +73,19 @@ def wait_for_result(page):
     page.locator("body[data-ready], h1 .failed, h1:text('Something went wrong')").wait_for(timeout=WAIT_MS)
     assert page.locator("body[data-ready]").count(), page.locator("main").inner_text()
     wait_for_video(page)
+
+
+def assert_picture_stays_in_view(page):
+    """On a laptop and a tablet, at each plot and table: all the picture shows, and there is room to read beside it."""
+    before = page.viewport_size
+    for width, height in ((1366, 650), (1024, 768), (768, 1024)):
+        page.set_viewport_size({"width": width, "height": height})
+        for part in page.locator(".review :is(.plot, table, #episodes, .pairs):visible").all():
+            part.evaluate("part => part.scrollIntoView({block: 'end'})")
+            for stage in page.locator(".stage").all():
+                box = stage.bounding_box()
+                assert -1 <= box["y"] <= height - box["height"] + 1, (width, height, part, box)
+                assert box["height"] > 100
+            assert part.evaluate(_END_IS_UNCOVERED), (width, height, part)
+    page.set_viewport_size(before)
+    page.evaluate("scrollTo(0, 0)")

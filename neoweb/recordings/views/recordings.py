@@ -1,6 +1,7 @@
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import JSONObject
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
@@ -16,6 +17,7 @@ from neoweb.recordings.deleting import delete_recording, jobs_using
 from neoweb.recordings.duplicates import copies_of, has_earlier_copy
 from neoweb.recordings.forms import RecordingForm
 from neoweb.recordings.models import Recording, RecordingStatus
+from neoweb.results.views.lead import lead_of
 from neoweb.studies.filters import filter_by_study
 
 SEARCHED = ["title", "notes", "patient__code"]
@@ -24,7 +26,12 @@ SEARCHED = ["title", "notes", "patient__code"]
 def listed_recordings(request: HttpRequest) -> QuerySet[Recording]:
     """With all that recordings/table.html shows."""
     recordings = admit_all(request, Action.LIST_RECORDINGS, Recording)
-    return recordings.select_related("patient__study").annotate(is_copy=has_earlier_copy())
+    skeletons = Job.objects.filter(recording=OuterRef("pk"), kind="pose")
+    return recordings.select_related("patient__study").annotate(
+        is_copy=has_earlier_copy(),
+        is_busy=Q(Exists(skeletons.active())) | Q(status=RecordingStatus.PREPARING),
+        skeleton=Subquery(skeletons.values(state=JSONObject(id="pk", status="status", progress="progress"))[:1]),
+    )
 
 
 @require_safe
@@ -46,6 +53,7 @@ def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
         "preparation": preparation,
         "jobs": jobs.exclude(kind=INGEST),
         "pipelines": [each for each in map(get_pipeline, MODULES) if each.takes == recording.kind],
+        **(lead_of(request, jobs) if recording.allows["analysis"] else {}),
     }
     return render(request, "recordings/recording.html", context)
 

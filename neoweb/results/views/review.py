@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -8,11 +9,11 @@ from analysis.export import positions
 from analysis.tracking.doubts import SURE
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
-from neoweb.jobs.models import JobStatus
+from neoweb.jobs.models import Job, JobStatus
 from neoweb.pages.middleware import with_plots
 from neoweb.recordings.views.intervals import intervals_of
-from neoweb.results.describing import facts_of, feature_table, provenance_of
-from neoweb.results.models import StoredResult
+from neoweb.results.describing import facts_of, feature_tables, provenance_of
+from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, StoredResult
 from neoweb.results.tables import load_table
 from neoweb.results.views.episodes import episodes_for_page
 
@@ -22,17 +23,17 @@ MAX_LISTED_ROWS = 20_000
 
 @require_safe
 def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
-    """`?compare=` names other results of the same kind and recording, to be drawn with this one."""
+    """`?compare=` names other results of the same shape and recording, to be drawn with this one."""
     result = admit(request, Action.VIEW_RESULT, StoredResult, result_id)
     job, recording = result.job, result.job.recording
-    others = admit_all(request, Action.LIST_JOBS, recording.jobs.filter(kind=job.kind, status=JobStatus.SUCCEEDED))
-    others = others.exclude(pk=job.pk)
+    others = admit_all(request, Action.LIST_JOBS, _comparable(job))
     chosen = [other.pk for other in others if str(other.pk) in request.GET.getlist("compare")][:MAX_COMPARED]
     versions = list(job.versions().select_related("requested_by", "revises"))
     context = {
         "result": result,
         "job": job,
         "recording": recording,
+        "warnings": [each for each in result.warnings if each not in result.summary.get("unmeasured", ())],
         "facts": facts_of(result),
         "provenance": provenance_of(result),
         "others": others,
@@ -46,10 +47,16 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "cameras": list(job.inputs.select_related("recording")),
         "marked": intervals_of(recording),
         "has_positions": job.kind in positions.KINDS,
-        "features": feature_table(result),
+        "features": feature_tables(result),
         "episodes": episodes_for_page(result) if "episode_counts" in result.summary else None,
     }
     return with_plots(render(request, f"results/{job.kind if result.allows['viewing'] else 'unseen'}.html", context))
+
+
+def _comparable(job: Job) -> QuerySet[Job]:
+    kinds = SKELETON_KINDS if job.kind in SKELETON_KINDS else (job.kind,)
+    done = job.recording.jobs.filter(kind__in=kinds, status=JobStatus.SUCCEEDED).exclude(pk=job.pk)
+    return done.exclude(result__summary__contains={"features_from": WHOLE_FRAME})
 
 
 def _for_scripts(result: StoredResult) -> dict[str, Any]:

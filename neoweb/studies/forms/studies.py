@@ -17,7 +17,7 @@ class StudyForm(forms.ModelForm[Study]):
 
     class Meta:
         model = Study
-        fields = ["name", "description", "ethics_reference", "retain_until", "auto_motion", "is_closed"]
+        fields = ["name", "description", "ethics_reference", "retain_until", "auto_pose", "auto_motion", "is_closed"]
         widgets = {"description": short_textarea()}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

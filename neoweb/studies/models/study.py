@@ -21,6 +21,11 @@ class Study(Guarded):
     )
     # Gives each patient the code and the shift of dates that shared bundles use.
     sharing_key = models.UUIDField(default=uuid.uuid4, editable=False)
+    auto_pose = models.BooleanField(
+        "Run body pose on every upload",
+        default=True,
+        help_text="Each new video then has its skeleton, signals, candidates for review and features, with no clicks.",
+    )
     auto_motion = models.BooleanField(
         "Run whole-frame motion on every upload",
         default=False,
@@ -37,6 +42,10 @@ class Study(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])
+
+    @property
+    def kinds_on_upload(self) -> list[str]:
+        return [kind for kind, is_wanted in (("pose", self.auto_pose), ("motion", self.auto_motion)) if is_wanted]
 
 
 class Membership(Guarded):

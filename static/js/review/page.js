@@ -16,15 +16,18 @@ export function figureOf({ figures, url }, name) {
 /** Stands in where a result has no signal to draw. */
 const noPlot = ({ start_s, end_s }) => Object.assign(new EventTarget(), { range: [start_s, end_s], shade() {} });
 
-/** `lanes` are the timeline's own, and `noun` words how many stops they hold. */
-export async function openReview(result, player, { spec, offsetOf, lanes, noun }) {
+/** `lanes` are the timeline's own, and `noun` words how many stops they hold. `further` names more figures against time. */
+export async function openReview(result, player, { spec, offsetOf, lanes, noun, further = [] }) {
   // The place is kept across the wait for a new version, so that the reviewer goes on from where they were.
   const placeKey = `place:${player.element.dataset.framesUrl}`;
   player.seekTime(Number(sessionStorage.getItem(placeKey) ?? result.summary.start_s));
   sessionStorage.removeItem(placeKey);
 
-  const container = document.querySelector('[data-figure="signals"]');
-  const plot = spec ? await TimePlot.open(container, spec, player, offsetOf) : noPlot(result.summary);
+  const container = (name) => document.querySelector(`[data-figure="${name}"]`);
+  const plot = spec ? await TimePlot.open(container("signals"), spec, player, offsetOf) : noPlot(result.summary);
+  const plots = [plot];
+  for (const name of further) plots.push(await TimePlot.open(container(name), figureOf(result, name), player));
+  for (const from of plots) from.addEventListener("range", () => plots.forEach((to) => to !== from && to.show(from.range)));
   const [timeline, intervals] = [new Timeline(player, plot, noun), new Intervals(player)];
   const revision = new Revision(result.summary, intervals);
   revision.onSaved = () => sessionStorage.setItem(placeKey, player.time);
@@ -34,9 +37,9 @@ export async function openReview(result, player, { spec, offsetOf, lanes, noun }
   function showIntervals() {
     const stretches = intervals.intervals.map(({ start, end, isExcluded }) => ({ start, end, tone: isExcluded ? "soft" : "accent" }));
     timeline.set("intervals", [{ label: "Intervals", stretches }]);
-    plot.shade(intervals.excluded);
+    for (const each of plots) each.shade(intervals.excluded);
   }
   intervals.addEventListener("change", showIntervals);
   showIntervals();
-  return { player, plot, timeline, intervals, revision };
+  return { player, plot, plots, timeline, intervals, revision };
 }

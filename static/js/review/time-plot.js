@@ -34,6 +34,10 @@ export class TimePlot extends EventTarget {
     return this.graph.layout.xaxis.range;
   }
 
+  show(range) {
+    if (String(range) !== String(this.range)) Plotly.relayout(this.graph, { "xaxis.range": [...range] });
+  }
+
   /** Greys out these [start, end] spans, and no others. */
   shade(spans) {
     const drawn = (this.graph.layout.shapes ?? []).map(({ x0, x1 }) => [x0, x1]);

@@ -2,15 +2,18 @@
 
 import { fromTemplate, linkTo, shortcuts } from "../dom.js";
 import { clock } from "../format.js";
-import { hasTexture } from "./texture.js";
 
 export class Corrections {
-  constructor({ player, revision }, summary, positions) {
-    Object.assign(this, { player, revision, summary, positions, panel: document.getElementById("corrections") });
+  /** The site that the reviewer last chose, if any. */
+  picked = null;
+
+  /** `advice` has the `general` prompt, and may have `onPlace(player, point)`, which gives a warning or nothing. */
+  constructor({ player, revision }, summary, positions, advice) {
+    Object.assign(this, { player, revision, summary, positions, advice, panel: document.getElementById("corrections") });
     if (!this.panel) return;
     this.select = this.panel.querySelector("select");
     this.select.append(...summary.sites.map(({ label }) => new Option(label)));
-    this.select.onchange = () => this.#prompt();
+    this.select.onchange = () => this.choose(this.#chosen);
     this.panel.querySelector("[data-hide]").onclick = () => this.#mark(this.#chosen, null);
     player.addEventListener("frame", () => this.#prompt());
     player.stage.tool = { grab: (point) => this.#grab(point), click: (point) => this.#click(point) };
@@ -23,6 +26,8 @@ export class Corrections {
   choose(site) {
     if (!this.select) return;
     this.select.selectedIndex = this.summary.sites.indexOf(site);
+    this.picked = site;
+    this.player.stage.draw();
     this.#prompt();
   }
 
@@ -71,7 +76,8 @@ export class Corrections {
     const added = { name, time_s: Number(this.player.time.toFixed(6)), x: point && round(point.x), y: point && round(point.y) };
     const others = this.revision.corrections.filter((each) => each.name !== name || each.time_s !== added.time_s);
     this.#set([...others, added].sort((a, b) => a.time_s - b.time_s));
-    if (point && !hasTexture(this.player, point)) this.#say("This spot has little texture, so the site may slide.");
+    const warning = point && this.advice.onPlace?.(this.player, point);
+    if (warning) this.#say(warning);
   }
 
   #set(corrections) {
@@ -95,7 +101,7 @@ export class Corrections {
     const place = this.place(this.#chosen);
     if (!this.#inRange) this.#say("This frame is outside the time that was tracked.");
     else if (!place || place.isStale) this.#say(`If you can see “${this.#chosen.label}” in this frame, click it.`);
-    else this.#say("Go to the first wrong frame, and drag the site to where it belongs or mark it hidden.");
+    else this.#say(this.advice.general);
   }
 
   #say(text) {

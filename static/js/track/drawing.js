@@ -5,7 +5,7 @@ const EDGE = "rgb(0 0 0 / 65%)";
 export const siteLabel = (name) =>
   /^(left|right)_(hand|foot)$/.test(name) ? name[0].toUpperCase() + name.slice(1).replace("_", " ") : name;
 
-function stroke(context, colour, width) {
+export function stroke(context, colour, width) {
   for (const [style, lineWidth] of [[EDGE, width + 2], [colour, width]]) {
     Object.assign(context, { strokeStyle: style, lineWidth, lineJoin: "round", lineCap: "round" });
     context.stroke();
@@ -13,16 +13,15 @@ function stroke(context, colour, width) {
 }
 
 /** An open ring, so that the spot itself stays in sight. */
-export function drawSite(context, stage, { x, y, name, colour }, { radius = 8, dashed = false } = {}) {
+export function drawSite(context, stage, { x, y, name, colour }, { radius = 8, dashed = false, text = name && siteLabel(name) } = {}) {
   const at = stage.toScreen({ x, y });
   context.beginPath();
   context.arc(at.x, at.y, radius, 0, 2 * Math.PI);
   context.setLineDash(dashed ? [2, 6] : []);
   stroke(context, colour, 2.5);
   context.setLineDash([]);
-  if (!name) return;
+  if (!text) return;
   context.font = `500 12px ${getComputedStyle(document.body).fontFamily}`;
-  const text = siteLabel(name);
   const width = context.measureText(text).width + 10;
   const fits = at.x + radius + 5 + width < stage.canvas.clientWidth;
   const left = fits ? at.x + radius + 5 : at.x - radius - 5 - width;

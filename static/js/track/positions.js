@@ -15,3 +15,10 @@ export class Positions extends Windows {
     return series && series.x[row] != null ? { x: series.x[row], y: series.y[row], confidence: series.confidence[row] } : null;
   }
 }
+
+/** The result's sites for which `placeOf` gives a place, each with that and `isDoubtful`. */
+export const placedSites = ({ summary, sure }, placeOf) =>
+  summary.sites.flatMap((site) => {
+    const place = placeOf(site);
+    return place ? [{ ...site, ...place, isDoubtful: place.isStale || place.confidence < sure }] : [];
+  });

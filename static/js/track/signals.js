@@ -15,7 +15,7 @@ export function overlaid(result, compared) {
     const line = { width: 1.3, dash: DASHES[index] };
     const traces = figureOf(other, "signals").data.filter(({ yaxis }) => axes.has(yaxis));
     for (const trace of traces) {
-      const name = `${trace.name}, ${plain(other.variant)}`;
+      const name = `${trace.name}, ${plain(other.variant || other.name)}`;
       spec.data.push({ ...trace, name, line: { ...trace.line, ...line }, legendgroup: groups.get(trace.meta.series) ?? name, showlegend: trace.showlegend && !groups.has(trace.meta.series) });
     }
     spec.data.push(key(other, line));
@@ -27,7 +27,7 @@ export function overlaid(result, compared) {
   return spec;
 }
 
-const key = ({ name, variant }, line) => ({ x: [null], y: [null], mode: "lines", legend: "legend2", name: plain(`${name}: ${variant}`), line: { ...line, color: "#858585" } });
+const key = ({ name, variant }, line) => ({ x: [null], y: [null], mode: "lines", legend: "legend2", name: plain(variant ? `${name}: ${variant}` : name), line: { ...line, color: "#858585" } });
 
 /** Gives `offsetOf` for the plot, which follows the checkbox, and `titles` for the axes to match. */
 export function centring(spec, checkbox) {

@@ -22,6 +22,11 @@ def test_a_job_goes_to_the_queue_of_its_cost(recording):
     ] == ["ingest", "long", "short"]
 
 
+def test_a_large_picture_hardly_adds_to_the_cost_of_a_skeleton(recording):
+    recording.facts.update(duration_s=180, width=1920, height=1080)
+    assert [queue_for(kind, {}, [recording]) for kind in ("pose", "imported", "magnify")] == ["short", "short", "long"]
+
+
 def test_only_the_scratch_of_ended_jobs_is_cleared(cast, result, settings):
     waiting = cast.queue(result.job.recording)
     for job in (result, waiting):
