@@ -9,6 +9,7 @@ MODULES = {
     "pose": "analysis.pose.pipeline",
     "motion": "analysis.motion.pipeline",
     "track": "analysis.tracking.pipeline",
+    "imported": "analysis.imported.pipeline",
     "segment": "analysis.segmentation.pipeline",
     "magnify": "analysis.magnification.pipeline",
     "calibrate": "analysis.multicam.calibration.pipeline",

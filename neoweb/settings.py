@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "neoweb.recordings",
     "neoweb.results",
     "neoweb.studies",
+    "neoweb.track_files",
 ]
 
 MIDDLEWARE = [

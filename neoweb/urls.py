@@ -20,5 +20,6 @@ urlpatterns = [
     path("", include("neoweb.imports.urls")),
     path("", include("neoweb.batches.urls")),
     path("", include("neoweb.cohort.urls")),
+    path("", include("neoweb.track_files.urls")),
     path("", include("neoweb.api.urls")),
 ]

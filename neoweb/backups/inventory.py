@@ -14,6 +14,7 @@ from neoweb.recordings import storage
 from neoweb.recordings.models import Recording, Upload
 from neoweb.results.models import StoredFile
 from neoweb.studies.models import Consent, FormVersion
+from neoweb.track_files.models import TrackFile
 
 
 class Expected(NamedTuple):
@@ -61,6 +62,8 @@ def _owners() -> Iterator[tuple[str, str]]:
         for name in (*names, *(storage.stored_name(key, role) for role in previews)):
             yield name, f"recording {pk}"
     yield from ((name, f"result {pk}") for name, pk in StoredFile.objects.values_list("file", "result"))
+    for pk, *names in TrackFile.objects.values_list("pk", "original", "understood"):
+        yield from ((name, f"tracks file {pk}") for name in names)
     yield from ((name, f"consent {pk}") for name, pk in Consent.objects.values_list("scan", "pk"))
     yield from ((name, f"consent form {pk}") for name, pk in FormVersion.objects.values_list("document", "pk"))
 

@@ -77,6 +77,8 @@ class Action(Enum):
     LIST_JOBS = Rule("List jobs", Role.VIEWER, consent=True, frequent=True)
     VIEW_JOB = Rule("View job", Role.VIEWER, consent=True, frequent=True)
     START_JOB = Rule("Start a job", Role.RESEARCHER, consent=True, scopes=_ANALYSE, changes=True)
+    IMPORT_TRACKS = Rule("Import tracks", Role.RESEARCHER, consent=True, scopes=_ANALYSE, changes=True)
+    PREVIEW_TRACKS = Rule("Preview imported tracks", Role.RESEARCHER, consent=True, frequent=True, scopes=_ANALYSE)
     CANCEL_JOB = Rule("Cancel job", Role.RESEARCHER, consent=True)
     RUN_ANALYSIS = Rule(
         "Run analysis on a worker", Role.RESEARCHER, consent=True, frequent=True, scopes=_ANALYSE, changes=True

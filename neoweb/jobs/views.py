@@ -51,6 +51,8 @@ def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpRespon
     if pipeline.takes != recording.kind:
         messages.error(request, f"{pipeline.title} does not apply to this kind of recording.")
         return redirect(recording)
+    if kind == "imported":
+        return redirect(reverse("track-file-upload", args=[recording.pk], query=request.GET))
     earlier = earlier_job(request, recording.jobs.filter(kind=kind))
     form = ParameterForm(pipeline.parameters, posted(request), initial=without_corrections(earlier))
     if not recording.is_video:

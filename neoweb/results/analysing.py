@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from analysis.export.provenance import code_version
+from analysis.imported.attachment import attachments_of
 from analysis.pipeline import Earlier, Figure, Parameters, Progress, Source
 from analysis.registry import get_pipeline
 from analysis.result import Episode, Result
@@ -13,6 +14,7 @@ from neoweb.jobs.models import Job
 from neoweb.recordings import storage
 from neoweb.results.models import StoredResult
 from neoweb.results.tables import load_table, store_table
+from neoweb.track_files.models import attached_file
 
 
 def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[], None]:
@@ -23,6 +25,10 @@ def analyse_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[
     sources = [
         Source(each.on_disk(scratch, lambda: progress(0)), name, each.frame_table() if each.is_video else None, earlier)
         for name, each in job.cameras() or [("", job.recording)]
+    ]
+    sources += [
+        Source(attached_file(job.recording, attachment.sha256, scratch, lambda: progress(0)), name)
+        for name, attachment in attachments_of(parameters).items()
     ]
     result = pipeline.run(sources, parameters, scratch, progress)
     figures = pipeline.figures(result)

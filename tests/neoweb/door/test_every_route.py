@@ -22,7 +22,8 @@ from neoweb.audit.models import Entry
 from neoweb.door.guarded import Scope
 from neoweb.recordings.storage import preview_role, stored_name
 from neoweb.studies.models import Study
-from tests.support.cast import TUS, body
+from tests.support.cast import SCENE, TUS, body
+from tests.support.track_files import bodies_of, deeplabcut, upload_tracks
 
 ANY, ANALYSE, VIEW = frozenset(), frozenset({"analysis"}), frozenset({"viewing"})
 DATA, VIDEO = ANALYSE | {"sharing_data"}, VIEW | {"sharing_video"}
@@ -60,7 +61,9 @@ RULES = {
     ("administrator", VIDEO, READS): "recording-original",
     ("viewer", ANALYSE, READS): "result result-detail result-rows result-frequencies",
     ("researcher", ANALYSE, CHANGES): "job-create job-again calibrate session-markers result-again "
-    "result-revise result-track-sites episode-review parameter-set-create api:start_a_job",
+    "result-revise result-track-sites episode-review parameter-set-create api:start_a_job "
+    "track-file-upload track-file track-file-delete api:upload_tracks",
+    ("researcher", ANALYSE, READS): "track-file-check track-file-points api:list_track_files",
     ("viewer", ANALYSE | VIEW, READS): "result-file",
     ("researcher", ANALYSE | VIDEO, READS): "api:get_file",
     ("viewer", DATA, READS): "result-report result-csv result-tsv result-deeplabcut result-edf "
@@ -120,6 +123,7 @@ def visit(cast, result):
         "result_id": result.pk,
         "interval_id": recording.intervals.create(start_s=0, end_s=1, marked_by=cast.users["viewer"]).pk,
         "name": result.files.create(name="picture.jpg", file=picture).name,
+        "track_file_id": upload_tracks(cast, recording, deeplabcut(bodies_of(SCENE))).pk,
         "series": 1,
         "kind": "track",
         "table": "tracks",
@@ -149,6 +153,8 @@ def visit(cast, result):
         url = reverse(name, kwargs={key: (values | own)[key] for key in patterns[name].converters})
         if name == "api:store_signed_form":
             return [attempt(lambda: script.post(url, {"scan": SimpleUploadedFile("a.pdf", b"%PDF-1")}))]
+        if name == "api:upload_tracks":
+            return [attempt(lambda: script.post(url, {"file": SimpleUploadedFile("a.csv", b"a")}))]
         if name.startswith("api:"):
             method, data = api_methods()[name.removeprefix("api:")], json.dumps(BODIES.get(name, {}))
             return [attempt(lambda: script.generic(method, url, data, "application/json"))]
@@ -241,5 +247,5 @@ def test_every_route_for_every_role_and_state_of_consent(cast, visit, state):
             assert b"cot-camera" not in visit("researcher", name)[0][2], name
     assert (b"COT-001" in visit("viewer", "cohort-csv")[0][2]) == (covered is not None and covered >= DATA)
     if "viewing" not in (covered or ()):
-        for name in ("home", "patient", "recording", "result", "job-create", "calibrate", "session"):
+        for name in ("home", "patient", "recording", "result", "job-create", "calibrate", "session", "track-file"):
             assert not re.search(b"playback.mp4|thumbnail.jpg", visit("researcher", name)[0][2]), name

@@ -1,0 +1,1 @@
+"""Tracks that another network made, fitted to a recording: the `imported` pipeline."""
