@@ -22,8 +22,8 @@ _LEAST_POINTS = 8
 _AGREEMENT, _LEAST_MOVE = 0.4, 0.12
 # An infant and a nurse's arms leave more than this share of the points at rest.
 _STILL_SHARE = 0.3
-# The picture to compare with is kept while this share of its points agree, so that errors do not add up.
-_KEEP_SHARE, _REFERENCE_LASTS_S = 0.6, 10.0
+# So that errors do not add up, the picture to compare with is kept while this share of the points agree that ever did.
+_KEEP_SHARE, _REFERENCE_LASTS_S, _MOST_TURN = 0.6, 10.0, 0.04
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,29 +79,35 @@ class CameraWatch:
             return STILL
         at = before(self._points)
         found, fits = self._fit(image, self._step(at))
-        now = before if self._is_at_rest(found - at, fits) else self._agreed(found, fits)
-        if now is None or (now is not before and self._share_agreeing(now, found, fits) < _KEEP_SHARE):
+        now, share = self._judge(at, found, fits)
+        if share < _KEEP_SHARE * self._best_share:
             flown, _, miss = flow.follow_points(
                 last.levels(self._level), picture.levels(self._level), at, self._step(at) - at
             )
             # Blur spoils the fit to the reference sooner than that to the last frame.
-            refound, refits = self._fit(image, flown)
-            found, fits = np.where(refits, refound, flown), miss < 1
-            now = before if self._is_at_rest(found - at, fits) else self._agreed(found, fits)
-        if now is None or self._is_outdated(now, found, fits, time_s):
+            refound, fits = self._fit(image, flown)
+            now, share = self._judge(at, np.where(fits, refound, flown), miss < 1)
+            share *= fits.sum() / max(np.count_nonzero(miss < 1), fits.sum(), 1)
+        is_old = abs(time_s - self._reference_s) > _REFERENCE_LASTS_S
+        if now is None or is_old or abs(now.turn - 1) > _MOST_TURN or share < _KEEP_SHARE * self._best_share:
             self._refer_to(picture, time_s)
         else:
-            self._since_reference = now
+            self._since_reference, self._best_share = now, max(share, self._best_share)
         return None if now is None else STILL if now is before else before.undone.then(now)
+
+    def _judge(self, at: Points, found: Points, fits: Any) -> tuple[Shift | None, float]:
+        """The shift since the reference, and the share of the points that agree with it."""
+        # A camera in a hand passes through rest, so one that has just moved must show rest on more points.
+        needed = _STILL_SHARE if self._step == STILL else max(_KEEP_SHARE * self._best_share, 0.5)
+        is_at_rest = np.count_nonzero(fits & (np.abs(found - at) < _LEAST_MOVE)) >= needed * len(at)
+        shift = self._since_reference if is_at_rest else self._agreed(found, fits)
+        return shift, np.count_nonzero(fits & (np.abs(shift(self._points) - found) < _AGREEMENT)) / len(
+            at
+        ) if shift else 0
 
     def _fit(self, image: Pixels, starts: Points) -> tuple[Points, Any]:
         found, misfits = flow.fit_patches(self._patches, image, starts)
         return found, misfits < self._most_misfit
-
-    def _is_at_rest(self, moved: Points, fits: Any) -> bool:
-        """A camera in a hand passes through rest, so one that has just moved must show it on more points."""
-        share = _STILL_SHARE if self._step == STILL else _KEEP_SHARE
-        return bool(np.count_nonzero(fits & (np.abs(moved) < _LEAST_MOVE)) >= share * len(moved))
 
     def _agreed(self, found: Points, fits: Any) -> Shift | None:
         if np.count_nonzero(fits) < _LEAST_POINTS:
@@ -119,16 +125,6 @@ class CameraWatch:
             shift = Shift(turn, complex(end - turn * start))
         return shift if cmath.isfinite(shift.turn) and 0.5 < abs(shift.turn) < 2 else None
 
-    def _share_agreeing(self, shift: Shift, found: Points, fits: Any) -> float:
-        return float(np.count_nonzero(fits & (np.abs(shift(self._points) - found) < _AGREEMENT)) / len(found))
-
-    def _is_outdated(self, now: Shift, found: Points, fits: Any, time_s: float) -> bool:
-        return (
-            abs(time_s - self._reference_s) > _REFERENCE_LASTS_S
-            or abs(now.turn - 1) > 0.04
-            or self._share_agreeing(now, found, fits) < _KEEP_SHARE
-        )
-
     def _refer_to(self, picture: Pyramid, time_s: float) -> None:
         image = picture.level(self._level)
         x, y = (np.linspace(flow.RADIUS + 3, side - flow.RADIUS - 4, _GRID).round() for side in image.shape[::-1])
@@ -138,7 +134,7 @@ class CameraWatch:
         used = (least > _LEAST_SLOPE) & (min(image.shape) > 3 * flow.SIDE)
         self._points, self._patches, self._most_misfit = points[used], patches[used], 4 + 0.5 * both[used]
         self._firmness = least[used] / (least[used] + 2)
-        self._since_reference, self._reference_s = Shift(), time_s
+        self._since_reference, self._reference_s, self._best_share = Shift(), time_s, _STILL_SHARE / _KEEP_SHARE
 
     def _note_move(self, start_s: float, end_s: float) -> None:
         if self.moves and start_s <= self.moves[-1][1] and end_s >= self.moves[-1][0]:

@@ -12,6 +12,7 @@ from analysis.movement.camera import CameraPath
 from analysis.pipeline import Progress, part_of
 from analysis.plots import site_label
 from analysis.result import Result, Table
+from analysis.skeleton.evidence import DOUBTED
 from analysis.tracking.doubts import SURE
 from analysis.tracking.followers import AutoFollower
 from analysis.tracking.following import check_inside
@@ -19,7 +20,6 @@ from analysis.tracking.methods import unit_for_trunk
 from analysis.tracking.parameters import Correction, outside_range
 from analysis.tracking.picture import Picture
 from analysis.tracking.tracks import Tracks
-from analysis.tracking.trust import DOUBTED
 
 UNCORRECTED = "uncorrected"
 # The network agrees when, for this long, it is sure and within half of the correction, kept between these trunks.

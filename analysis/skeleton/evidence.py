@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.skeleton.joining import join
-from analysis.skeleton.joints import Points, are_inside, spine
+from analysis.skeleton.joining import beside_jumps, join, widened
+from analysis.skeleton.joints import Points, nearest_inside, spine
 from analysis.skeleton.network import Look
 
 # The network's error in trunks, at a joint whose heat is 1. It grows as the heat falls.
 _LOOK_ERROR = 0.03
 # Looks vouch for the frames about so near them. Whether there is a body at all is judged over a longer time.
 _JOINT_S, _BODY_S = 0.12, 0.5
-# Each pair leads from "not at all" to "fully": the heat of a joint, the score of a body, and how far in trunks the
-# looks lie from the path, for a joint and at the median of a body.
-_HEAT, _SCORE, _SCATTER, _BODY_SCATTER = (0.1, 0.5), (0.3, 0.48), (0.25, 0.06), (0.1, 0.05)
-# In trunks and in shares of the step: how much of a step the flow may leave unexplained.
-_JUMP, _JUMP_SHARE = 0.05, 0.6
-GAP = 0.15
-"""Below this confidence there is no position."""
+# The log odds that a joint is within 0.2 trunks: a constant, and terms for its heat, for the network's chance that it
+# is seen, and for how far in trunks the looks lie from the path. docs/pose.md says what they were fitted to.
+_ODDS, _MOST_SCATTER = (-3.4, 10.5, 0.8, -11.0), 0.25
+# From "no body" to "a body": the score of the looks, and the median joint's distance from its path.
+_SCORE, _BODY_SCATTER = (0.3, 0.45), (0.12, 0.07)
+# A joint that is put this many trunks outside the picture may well be just inside it.
+_AT_EDGE = 0.15
+GAP, DOUBTED = 0.2, 0.7
+"""Below the first confidence there is no position. The second is the most for one beside a jump or at the edge."""
 
 
 @dataclass(frozen=True)
@@ -73,14 +75,19 @@ class Evidence:
         for start, stop in pairwise([*self._starts, len(self)]):
             own = slice(*np.searchsorted(rows, (start, stop)))
             part = np.s_[start : start + int(np.isfinite(steps[start + 1 : stop, 2, 0]).sum()) + 1]
-            _fill(places[part], confidence[part], elapsed_s[part], steps[part], looks[own], rows[own] - start)
-        confidence[~are_inside(places, width, height) | (confidence < GAP)] = 0
+            trunk = _fill(places[part], confidence[part], elapsed_s[part], steps[part], looks[own], rows[own] - start)
+            for path, sure in zip(places[part].T, confidence[part].T, strict=True):
+                inside = nearest_inside(path, width, height)
+                beyond = np.abs(path - inside)
+                np.minimum(sure, np.select([beyond == 0, beyond < _AT_EDGE * trunk], [1, DOUBTED], 0), out=sure)
+                path[:] = inside
+        confidence[confidence < GAP] = 0
         places[confidence == 0] = complex(np.nan, np.nan)
         return Skeleton(places, confidence)
 
 
-def _fill(places: Any, confidence: Any, times_s: Any, steps: Any, looks: Any, rows: Any) -> None:
-    """For a stretch through which the infant was followed without a break."""
+def _fill(places: Any, confidence: Any, times_s: Any, steps: Any, looks: Any, rows: Any) -> float:
+    """For a stretch through which the infant was followed without a break. Gives the length of the trunk."""
     seen_at, (heat, seen, score) = looks[:, 0] + 1j * looks[:, 1], looks[:, 2:].transpose(1, 0, 2)
     has_look, looked_s = score[:, 0] > 0, times_s[rows]
     trunk = max(float(np.median(np.abs(spine(seen_at[has_look])))), 1.0)
@@ -90,15 +97,14 @@ def _fill(places: Any, confidence: Any, times_s: Any, steps: Any, looks: Any, ro
         fixes[rows] = seen_at[:, joint]
         errors[rows] = np.where(has_look, _LOOK_ERROR * trunk / (heat[:, joint] + 0.01), np.inf)
         flown = (steps[:, 0, joint] + 1j * steps[:, 1, joint]).astype(complex)
-        places[:, joint] = path = join(fixes, errors, flown, steps[:, 2, joint].astype(float), trunk)
-        scatter[:, joint] = np.minimum(np.abs(path[rows] - seen_at[:, joint]) / trunk, _SCATTER[0])
-        local_heat, local_scatter = (_about(looked_s, each[:, joint], _JOINT_S) for each in (heat, scatter))
-        own = _ramp(local_heat, _HEAT) * _ramp(local_scatter, _SCATTER)
-        unexplained = np.abs(np.diff(path) - flown[1:]) - _JUMP_SHARE * np.abs(flown[1:])
-        jumps = np.pad(unexplained > _JUMP * trunk, 1)
-        confidence[:, joint] = np.minimum(np.interp(times_s, looked_s, own), np.where(jumps[1:] | jumps[:-1], 0.7, 1))
+        places[:, joint] = path = join(fixes, errors, flown, widened(steps[:, 2, joint]), trunk)
+        scatter[:, joint] = np.minimum(np.abs(path[rows] - seen_at[:, joint]) / trunk, _MOST_SCATTER)
+        odds = _ODDS[0] + np.dot(_ODDS[1:], [each[:, joint] for each in (heat, seen, scatter)])
+        own = np.interp(times_s, looked_s, 1 / (1 + np.exp(-_about(looked_s, odds, _JOINT_S))))
+        confidence[:, joint] = np.minimum(own, np.where(beside_jumps(path, flown, trunk), DOUBTED, 1))
     body_score, body_scatter = (_about(looked_s, each, _BODY_S) for each in (score[:, 0], np.median(scatter, 1)))
     confidence *= np.interp(times_s, looked_s, _ramp(body_score, _SCORE) * _ramp(body_scatter, _BODY_SCATTER))[:, None]
+    return trunk
 
 
 def _about(times_s: NDArray[np.float64], values: Any, width_s: float) -> Any:

@@ -1,6 +1,9 @@
 """One path from two kinds of evidence: fixes, which are rough but do not drift, and steps, which are fine but do."""
 
+from typing import Any
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.compiled import compiled
@@ -11,7 +14,25 @@ Errors = NDArray[np.float64]
 _OUTLIER = 2.5
 # The least error allowed to a step, in trunks, pass by pass. A supple path comes first, so that a step which the flow
 # missed shows as such, and does not make outliers of all the fixes after it.
-_SUPPLENESS = (0.02, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0, 0.0)
+_SUPPLENESS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0)
+# Flow fails unnoticed beside the frames in which it struggles, so their error spreads over so many frames each way.
+_SPREAD_FRAMES, _SPREAD_FACTOR = 3, 2.0
+# In trunks and in shares of the step: how much of a step the flow may leave unexplained.
+_JUMP, _JUMP_SHARE = 0.08, 0.7
+
+
+def widened(step_errors: NDArray[Any]) -> Errors:
+    """The errors to join with, from those that the flow gives."""
+    known = np.pad(np.where(np.isfinite(step_errors), step_errors, 0), _SPREAD_FRAMES)
+    worst = sliding_window_view(known, 2 * _SPREAD_FRAMES + 1).max(1)
+    return np.maximum(step_errors, _SPREAD_FACTOR * worst, dtype=float)
+
+
+def beside_jumps(path: Points, steps: Points, trunk: float) -> NDArray[np.bool_]:
+    """The frames on either side of a step of the path that the picture does not bear out."""
+    unexplained = np.abs(np.diff(path) - steps[1:]) - _JUMP_SHARE * np.abs(steps[1:])
+    jumps = np.pad(unexplained > _JUMP * trunk, 1)
+    return jumps[1:] | jumps[:-1]
 
 
 def join(fixes: Points, fix_errors: Errors, steps: Points, step_errors: Errors, trunk: float) -> Points:

@@ -36,6 +36,5 @@ def spine(places: NDArray[Any]) -> Any:
     return places[..., SHOULDERS].mean(-1) - places[..., HIPS].mean(-1)
 
 
-def are_inside(places: NDArray[Any], width: int, height: int) -> NDArray[np.bool_]:
-    x, y = places.real + 0.5, places.imag + 0.5
-    return np.asarray((x >= 0) & (x <= width) & (y >= 0) & (y <= height))
+def nearest_inside(places: NDArray[Any], width: int, height: int) -> NDArray[Any]:
+    return np.asarray(places.real.clip(0, width - 1) + np.complex64(1j) * places.imag.clip(0, height - 1))

@@ -1,20 +1,25 @@
 """One look at a picture with BlazePose GHUM `full` (Bazarevsky and others, 2020; Google's MediaPipe, Apache-2.0)."""
 
+import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 import cv2
+import flatbuffers
 import numpy as np
+from ai_edge_litert.interpreter import Interpreter
+from ai_edge_litert.schema_py_generated import ModelT
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.media.frame import Frame
-from analysis.skeleton.joints import OTHER_SIDE, Points, are_inside, spine
+from analysis.skeleton.joints import OTHER_SIDE, Points, nearest_inside, spine
 
 WEIGHTS = Path(__file__).with_name("weights") / "pose_landmark_full.tflite"
 _SIDE, _MAP_SIDE = 256, 64
@@ -62,8 +67,6 @@ class Network:
     """For one thread at a time."""
 
     def __init__(self) -> None:
-        from ai_edge_litert.interpreter import Interpreter
-
         self._model = Interpreter(model_content=_model(), num_threads=1)
         self._model.allocate_tensors()
         self._input = self._model.get_input_details()[0]["index"]
@@ -87,7 +90,15 @@ class Network:
         head = abs(down) * np.hypot(abs(ears[0] - ears[1]), 1.3 * abs(complex(*points[0, :2]) - ears.mean()))
         following = Square(centre, _MARGIN * (top - centre))
         places, (height, width) = corner + x * across + y * down, rgb.shape[:2]
-        return Look(places, heat, seen, are_inside(places, width, height), float(person[0]), float(head), following)
+        return Look(
+            places,
+            heat,
+            seen,
+            places == nearest_inside(places, width, height),
+            float(person[0]),
+            float(head),
+            following,
+        )
 
 
 class Networks:
@@ -147,9 +158,6 @@ def _chance(logits: NDArray[Any]) -> NDArray[np.float64]:
 @cache
 def _model() -> bytes:
     """The published model, less the operations that only its unused outputs need."""
-    import flatbuffers
-    from ai_edge_litert.schema_py_generated import ModelT
-
     if not WEIGHTS.is_file():
         raise InputError("This installation of NeoWeb lacks the weights of its pose network. Install NeoWeb again.")
     model = ModelT.InitFromPackedBuf(WEIGHTS.read_bytes(), 0)
@@ -163,4 +171,19 @@ def _model() -> bytes:
     graph.operators, model.signatureDefs = kept[::-1], None
     builder = flatbuffers.Builder()
     builder.Finish(model.Pack(builder), b"TFL3")
-    return bytes(builder.Output())
+    pruned = bytes(builder.Output())
+    with _no_standard_error():  # The runtime announces its first model there, and has no setting against that.
+        Interpreter(model_content=pruned, num_threads=1).allocate_tensors()
+    return pruned
+
+
+@contextmanager
+def _no_standard_error() -> Iterator[None]:
+    kept = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)

@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from analysis.movement.paths import EvenPath
 from analysis.result import Table
 from analysis.signals.spans import runs, within
+from analysis.skeleton.evidence import DOUBTED
 from analysis.tracking.doubts import SURE
 from analysis.tracking.tracks import Tracks
 
-DOUBTED = 0.7
-"""The confidence, at most, of a position beside a jump."""
 # A jump is one step of this many body lengths, at this many a second, that is this many times its longer neighbour.
 # A limb has to gather speed, so even a jerk spreads over several frames.
 _JUMP, _JUMP_SPEED, _JUMP_CONTRAST = 0.03, 1.0, 4.0
