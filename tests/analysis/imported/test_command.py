@@ -88,3 +88,11 @@ def test_a_new_version_takes_corrections_and_exclusions(imported):
     second = imported(content, first, **changes).result
     assert (len(first.result.episodes), len(second.episodes)) == (1, 0)
     assert second.table("tracks").series("visible", "left_knee").sum() == 180
+
+
+def test_a_video_of_three_frames_is_too_short_to_doubt(tmp_path):
+    scene = InfantScene(seconds=0.1, width=320, height=240)
+    scene.write(video := tmp_path / "short.mp4")
+    (tracks := tmp_path / "short.csv").write_bytes(sleap(bodies_of(scene)))
+    assert main(["imported", str(video), "--tracks", str(tracks), "--out", str(tmp_path / "out")]) == 0
+    assert "sampled moves" not in (tmp_path / "out/summary.json").read_text()

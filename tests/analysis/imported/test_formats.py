@@ -121,6 +121,11 @@ def test_the_scenes_own_points_go_with_each_individual_and_placeholders_are_gaps
     np.testing.assert_array_equal(found.values, [[[1, 2, 1], [7, 8, 1]], [[np.nan] * 3, [7, 8, 1]]])
 
 
+def test_deeplabcuts_labels_take_their_frame_from_the_pictures_name():
+    found = read("scorer,,,me,me\nbodyparts,,,nose,nose\ncoords,,,x,y\nlabeled-data,cot2,img00144.png,8.5,3\n")
+    assert (found.frames.tolist(), found.values[0, 0, :2].tolist()) == ([144], [8.5, 3])
+
+
 def test_visibility_flags_are_told_from_scores():
     labels = BODIES.copy()
     labels[..., 2], labels[:, 3, 2], labels[:, 4] = 2, 1, 0
