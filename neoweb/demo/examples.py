@@ -37,7 +37,7 @@ def examples() -> list[Example]:
     visits = [(patient, week) for patient in ("DEMO-04", "DEMO-05") for week in (6, 3, 0)]
     beating = InfantScene(movement="rhythmic", seconds=12, seed=6, limb="left_foot")
     return [
-        # The first is ready soonest, and the home page leads to it.
+        # The home page leads to the first.
         Example("DEMO-01", "beating-leg.mp4", beating.write, "pose", [{}]),
         *(_visit(patient, week, seed) for seed, (patient, week) in enumerate(visits, 10)),
         Example("DEMO-01", "perfusion.nii", HeadSeries(poses=poses).write, "pwi", [{"correct": True}]),

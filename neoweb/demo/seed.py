@@ -89,8 +89,9 @@ def seed_demo() -> dict[str, str]:
 
 
 def _seed_session(patient: Patient, user: User) -> None:
+    """A skeleton of each of these videos would only keep a newcomer's own upload waiting."""
     boards, infants = (
-        [(name, _upload(f"{title}-{name}.mp4", write, patient, user)) for name, write in files.items()]
+        [(name, _upload(f"{title}-{name}.mp4", write, patient, user, analyse=False)) for name, write in files.items()]
         for title, files in zip(("board", "markers"), camera_files().values(), strict=True)
     )
     _analyse("calibrate", [BOARD], boards[0][1], user, boards)
@@ -107,7 +108,13 @@ def _seed_session(patient: Patient, user: User) -> None:
 
 
 def _upload(
-    filename: str, write: Callable[[Path], object], patient: Patient, user: User, days_ago: int = 0
+    filename: str,
+    write: Callable[[Path], object],
+    patient: Patient,
+    user: User,
+    days_ago: int = 0,
+    *,
+    analyse: bool = True,
 ) -> Recording:
     if recording := patient.recordings.filter(filename=filename).first():
         return recording
@@ -123,7 +130,7 @@ def _upload(
         )
         with path.open("rb") as file:
             receiving.append(upload, 0, size, file.read)
-    receiving.finish_if_complete(user, upload)
+    receiving.finish_if_complete(user, upload, analyse=analyse)
     assert upload.recording
     return upload.recording
 

@@ -24,7 +24,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context = {
         "studies": studies,
         "demo_is_arriving": any(timezone.now() - each.created_at < DEMO_TAKES for each in demos),
-        "demo_skeleton": jobs.filter(kind="pose", recording__patient__study__in=demos).last(),
+        "demo_skeleton": jobs.filter(kind="pose", recording__patient__study__in=demos).order_by("recording_id").first(),
         "jobs": jobs[:RECENT],
         "recordings": listed_recordings(request)[:RECENT],
         "concerns": concerns(request),

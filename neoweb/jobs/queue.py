@@ -68,15 +68,18 @@ def queue_version(revised: Job, user: User, parameters: dict[str, Any], changes:
         )
 
 
-def queue_preparation(recording: Recording, user: User) -> Job:
-    """Queues the ingest of a recording, or returns the one that is under way or done."""
+def queue_preparation(recording: Recording, user: User, *, analyse: bool = True) -> Job:
+    """Queues the ingest of a recording, or returns the one that is under way or done.
+
+    With `analyse`, what its study runs on each upload follows.
+    """
     with transaction.atomic():
         current = Recording.objects.select_for_update().get(pk=recording.pk)
         earlier = current.jobs.filter(kind=INGEST).first()
         if earlier and current.status != RecordingStatus.UNUSABLE:
             return earlier
         Recording.objects.filter(pk=recording.pk).update(status=RecordingStatus.PREPARING)
-        return queue_job(current, user, INGEST, {})
+        return queue_job(current, user, INGEST, {} if analyse else {"analyse": False})
 
 
 def send(job_id: int, queue: str = Queue.LONG) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from analysis.media.playback import make_playback
@@ -23,11 +24,14 @@ def prepare_recording(job: Job, scratch: Path, progress: Progress) -> Callable[[
     recording, original = job.recording, job.recording.on_disk(scratch, lambda: progress(0))
     checksum = _sha256(original, lambda done: progress(done * _CHECKSUM_SHARE))
     Recording.objects.filter(pk=recording.pk).update(sha256=checksum)
-    prepare = _prepare_series if holds_series(original) else _prepare_video
+    prepare_video = partial(_prepare_video, analyse=job.parameters.get("analyse", True))
+    prepare = _prepare_series if holds_series(original) else prepare_video
     return prepare(recording, original, scratch, lambda done: progress(_CHECKSUM_SHARE + done * (1 - _CHECKSUM_SHARE)))
 
 
-def _prepare_video(recording: Recording, original: Path, scratch: Path, progress: Progress) -> Callable[[], None]:
+def _prepare_video(
+    recording: Recording, original: Path, scratch: Path, progress: Progress, *, analyse: bool
+) -> Callable[[], None]:
     facts = make_playback(original, scratch / storage.PLAYBACK, scratch / storage.THUMBNAIL, progress)
 
     def store() -> None:
@@ -40,7 +44,7 @@ def _prepare_video(recording: Recording, original: Path, scratch: Path, progress
             warnings=list(facts.warnings),
         )
         may_analyse = recording.patient.consents.allowing([Scope.ANALYSIS]).exists()
-        if may_analyse and facts.codec != "images":
+        if analyse and may_analyse and facts.codec != "images":
             recording.refresh_from_db()
             for kind in recording.patient.study.kinds_on_upload:
                 defaults = get_pipeline(kind).parameters().model_dump(mode="json")

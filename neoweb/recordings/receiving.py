@@ -59,7 +59,7 @@ def append(upload: Upload, offset: int, length: int, read: Callable[[int], bytes
             raise TusError(409, "The connection broke. What arrived is kept; resume from there.") from error
 
 
-def finish_if_complete(asker: Asker, upload: Upload) -> None:
+def finish_if_complete(asker: Asker, upload: Upload, *, analyse: bool = True) -> None:
     """Repeatable: after a crash at any point, the next request for this upload completes it."""
     name = storage.stored_name(upload.pk, storage.ORIGINAL)
     with _locked(upload):
@@ -82,7 +82,7 @@ def finish_if_complete(asker: Asker, upload: Upload) -> None:
             )
             upload.save(update_fields=["recording"])
             note_change(asker, Action.UPLOAD, upload.recording, "created")
-            queue_preparation(upload.recording, upload.user)
+            queue_preparation(upload.recording, upload.user, analyse=analyse)
         _lock_path(upload).unlink(missing_ok=True)
 
 

@@ -14,7 +14,7 @@ document.querySelector("[data-theme-toggle]").addEventListener("click", () => {
 function closeMenus(except) {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(except);
 }
-document.addEventListener("click", ({ target }) => closeMenus(target.closest("a") ? null : target));
+document.addEventListener("click", (event) => closeMenus(event.target));
 document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus(null));
 
 const sent = new WeakSet();

@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from analysis.synthetic.infant import InfantScene
-from tests.support.visitor import sign_in, upload_and_open, wait_for_result
+from tests.support.visitor import sign_in, wait_for_result
 
 SCRIPT = Path(__file__).parents[2] / "docs" / "upload_to_csv.py"
 # Every row but those about people, and the log.
@@ -77,7 +77,8 @@ def test_from_enrolment_through_withdrawal_to_erasure(site, page, tmp_path):
     press(page, "Save")
 
     InfantScene(seconds=2, width=320, height=240).write(clip := tmp_path / "first-cot.mp4")
-    upload_and_open(page, clip)
+    page.locator("#files").set_input_files(clip)
+    wait_for_result(page)  # A new study finds the skeleton by itself.
     environment = {**os.environ, "NEOWEB_TOKEN": site.neoweb("token", "admin").stdout.strip(), "no_proxy": "*"}
     done = subprocess.run(
         [sys.executable, SCRIPT, site.url, "ERASE-7", clip],
@@ -91,6 +92,8 @@ def test_from_enrolment_through_withdrawal_to_erasure(site, page, tmp_path):
 
     page.goto(study)
     follow(page, "Batch")
+    with page.expect_navigation():
+        page.get_by_label("Settings").select_option("motion")
     press(page, "Run on all 2")
     expect(page.locator("#batches")).to_contain_text("1 of 1 done", timeout=60_000)
     follow(page, "Cohort")
@@ -102,7 +105,7 @@ def test_from_enrolment_through_withdrawal_to_erasure(site, page, tmp_path):
     follow(page, "Share")
     with page.expect_download() as download:
         press(page, "Download (ZIP)")
-    assert sum(name.endswith("_motion.tsv") for name in zipfile.ZipFile(download.value.path()).namelist()) == 2
+    assert sum(name.endswith("_motion.tsv") for name in zipfile.ZipFile(download.value.path()).namelist()) == 4
 
     page.goto(patient)
     follow(page, "Withdraw")
@@ -117,7 +120,7 @@ def test_from_enrolment_through_withdrawal_to_erasure(site, page, tmp_path):
     page.goto(study)
     follow(page, "Audit log")
     page.get_by_label("Kind").select_option("Changes")
-    expect(page.locator("#list tbody tr").first).to_contain_text("erased with 2 recordings, 2 results")
+    expect(page.locator("#list tbody tr").first).to_contain_text("erased with 2 recordings, 4 results")
     expect(page.locator("#export")).to_have_attribute("href", re.compile("kind=Changes"))
     # The batch is the study's, and no longer has any job.
     assert snapshot(site) == (files, rows | {"Batch": rows["Batch"] + 1}, [], erasures + 1)

@@ -50,6 +50,7 @@ def test_a_researcher_magnifies_a_region_and_tries_another_candidate(researcher,
         page.get_by_role("link", name="Magnified video").click()
     assert len(Video(download.value.path()).frame_table()) == 270
 
+    page.keyboard.press("Escape")
     other = page.locator("#candidates button").first
     hz = float(other.inner_text().split()[0])
     other.click()

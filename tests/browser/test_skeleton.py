@@ -14,6 +14,8 @@ from tests.support.visitor import (
     new_study,
     on_screen,
     sign_in,
+    start_and_wait,
+    upload_and_open,
     wait_for_result,
     wait_for_video,
 )
@@ -96,6 +98,17 @@ def test_from_upload_to_skeleton_with_no_click_and_on_to_a_corrected_joint(patie
     wait_for_video(page)
     expect(page.locator("#lead")).to_contain_text("1 rhythmic run")
     wait_for_shin(page, joints)
+
+
+def test_started_by_hand_on_a_moving_camera_the_signals_are_steadied_and_centred(researcher, tmp_path):
+    InfantScene(seconds=2, seed=1, camera_shift=30).write(path := tmp_path / "handheld.mp4")
+    upload_and_open(researcher, path)
+    researcher.get_by_role("link", name="Body pose", exact=True).click()
+    wait_for_video(researcher)
+    start_and_wait(researcher)
+    graph = researcher.locator("[data-figure=signals] > .js-plotly-plot")
+    expect(graph).to_contain_text("X, steadied,centred")
+    assert np.nanmax(np.abs(np.array(graph.evaluate("graph => graph.data[0].y"), float))) < 10
 
 
 def test_without_a_skeleton_the_page_says_so_shows_motion_and_offers_clicks(patient):

@@ -13,7 +13,7 @@ const CONFIG = {
 const IN_SPACE = { modeBarButtons: [["resetCameraLastSave3d", "toImage"]], scrollZoom: "gl3d" };
 
 function theme() {
-  const axis = { gridcolor: token("line"), linecolor: token("edge"), zerolinecolor: token("line"), automargin: true };
+  const axis = { gridcolor: token("line"), linecolor: token("edge"), zerolinecolor: token("line"), automargin: true, title: { font: { size: 12 } } };
   const depth = { gridcolor: token("line"), zerolinecolor: token("edge"), color: token("soft"), tickfont: { size: 10 }, showspikes: false };
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: token("text") },

@@ -4,7 +4,9 @@ import { figureOf } from "../review/page.js";
 import { plain } from "../review/plotting.js";
 
 const DASHES = ["dash", "dot", "dashdot", "longdash"];
-const CENTRED = { x: ["yaxis", "X"], y: ["yaxis2", "Y"] };
+const AXES = { X: "yaxis", Y: "yaxis2" };
+// Where the camera moved, the figure has the steadied columns instead.
+const CENTRED = { x: "X", y: "Y", steady_x: "X", steady_y: "Y" };
 
 /** A limb keeps its colour in every result, and each result has its own kind of line. */
 export function overlaid(result, compared) {
@@ -33,12 +35,14 @@ const key = ({ name, variant }, line) => ({ x: [null], y: [null], mode: "lines",
 export function centring(spec, checkbox) {
   const medians = new Map();
   for (const { meta, y } of spec.data) {
-    const id = meta && meta.column in CENTRED && `${meta.column} ${meta.series}`;
+    const id = meta && meta.column in CENTRED && `${CENTRED[meta.column]} ${meta.series}`;
     const values = id && !medians.has(id) && y.filter((value) => value !== null).sort((a, b) => a - b);
     if (values?.length) medians.set(id, values[values.length >> 1]);
   }
+  const isSteadied = spec.data[0].meta.column === "steady_x";
+  const words = () => [isSteadied && "steadied", checkbox.checked && "centred"].filter(Boolean).join(",<br>");
   return {
-    offsetOf: ({ column, series }) => (checkbox.checked && medians.get(`${column} ${series}`)) || 0,
-    titles: () => Object.values(CENTRED).map(([axis, name]) => [axis, checkbox.checked ? `${name}, centred (px)` : `${name} (px)`]),
+    offsetOf: ({ column, series }) => (checkbox.checked && medians.get(`${CENTRED[column]} ${series}`)) || 0,
+    titles: () => Object.entries(AXES).map(([name, axis]) => [axis, words() ? `${name}, ${words()} (px)` : `${name} (px)`]),
   };
 }

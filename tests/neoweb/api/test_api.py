@@ -30,7 +30,9 @@ def test_a_result_lists_what_can_be_fetched(cast, result):
     found = script.get(f"{ROOT}results/{result.pk}").json()
     assert (found["kind"], found["tables"]) == ("track", ["tracks", "doubts", "features"])
     assert script.get(ROOT + "jobs", {"limit": 1, "offset": 1}).json()["items"][0]["kind"] == "ingest"
-    assert "sites" in script.get(ROOT + "pipelines").json()["items"][1]["parameters"]["properties"]
+    pipelines = {each["kind"]: each for each in script.get(ROOT + "pipelines").json()["items"]}
+    assert "sites" in pipelines["track"]["parameters"]["properties"]
+    assert "required" not in pipelines["pose"]["parameters"]
 
 
 @pytest.mark.parametrize(
