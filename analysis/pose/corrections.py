@@ -14,9 +14,8 @@ from analysis.plots import site_label
 from analysis.result import Result, Table
 from analysis.skeleton.evidence import DOUBTED
 from analysis.tracking.doubts import SURE
-from analysis.tracking.followers import AutoFollower
+from analysis.tracking.followers import TRUNK_UNITS, AutoFollower
 from analysis.tracking.following import check_inside
-from analysis.tracking.methods import unit_for_trunk
 from analysis.tracking.parameters import Correction, outside_range
 from analysis.tracking.picture import Picture
 from analysis.tracking.tracks import Tracks
@@ -88,10 +87,9 @@ def _follow(
             picture = Picture.of(frame)
             if row == 0:
                 check_inside(picture, tracks.sites[site], at)
-                follower = AutoFollower(picture, frame.time_s, at, unit_for_trunk(trunk))
+                follower = AutoFollower(picture, frame.time_s, at, trunk / TRUNK_UNITS)
             match = follower.step(picture, frame.time_s, ()) if row else follower.first
             places[row], confidence[row] = (complex(match.x, match.y), match.confidence) if match else (np.nan, 0)
-            places[row - follower.disowned : row] = np.nan
             seen = row if match else seen
             if not (sure[row] >= SURE and abs(places[row] - network[row]) < near):
                 differed = row

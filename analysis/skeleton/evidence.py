@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.skeleton.joining import beside_jumps, join, widened
-from analysis.skeleton.joints import Points, nearest_inside, spine
+from analysis.skeleton.joints import OTHER_SIDE, Points, nearest_inside, spine
 from analysis.skeleton.network import Look
 
 # The network's error in trunks, at a joint whose heat is 1. It grows as the heat falls.
 _LOOK_ERROR = 0.03
-# Looks vouch for the frames about so near them. Whether there is a body at all is judged over a longer time.
-_JOINT_S, _BODY_S = 0.12, 0.5
+# Looks vouch for the frames about so near them. Whether there is a body, and its sides, take longer to judge.
+_JOINT_S, _BODY_S, _SIDES_S = 0.12, 0.5, 4.0
 # The log odds that a joint is within 0.2 trunks: a constant, and terms for its heat, for the network's chance that it
 # is seen, and for how far in trunks the looks lie from the path. docs/pose.md says what they were fitted to.
 _ODDS, _MOST_SCATTER = (-3.4, 10.5, 0.8, -11.0), 0.25
@@ -34,6 +34,15 @@ class Skeleton:
     places: NDArray[np.complex64]
     confidence: NDArray[np.float32]
 
+    @property
+    def trunk(self) -> float:
+        """Its median length in px, or 0 if it was never seen."""
+        lengths = np.abs(spine(self.places))
+        return 0.0 if np.isnan(lengths).all() else float(np.nanmedian(lengths))
+
+    def rows(self, first: int, count: int) -> "Skeleton":
+        return Skeleton(self.places[first : first + count], self.confidence[first : first + count])
+
 
 class Evidence:
     """A row for each frame, and a column for each joint."""
@@ -41,6 +50,7 @@ class Evidence:
     def __init__(self, joints: int) -> None:
         self._joints, self._steps, self._looks = joints, array("f"), array("f")
         self._look_rows, self._starts = array("q"), array("q")
+        self._votes = array("f")
         self._no_steps = array("f", [0] * 2 * joints + [np.inf] * joints)
 
     def __len__(self) -> int:
@@ -56,17 +66,21 @@ class Evidence:
 
     def start_afresh(self, row: int) -> None:
         """Nothing before this row says where the joints are in it."""
-        self._starts.append(row)
+        if row not in self._starts[-1:]:
+            self._starts.append(row)
 
     def put_look(self, row: int, look: Look | None) -> None:
         """None is a look that did not see the infant. Looks come in the order of their rows."""
         self._look_rows.append(row)
+        self._votes.append(look.score * (1 if look.is_swapped else -1) if look else 0)
         packed = np.zeros((5, self._joints), np.float32)
         if look:
             packed[:] = np.broadcast_arrays(look.places.real, look.places.imag, look.heat, look.seen, look.score)
         self._looks.frombytes(packed.tobytes())
 
-    def skeleton(self, times_s: NDArray[np.float64], width: int, height: int) -> Skeleton:
+    def skeleton(self, times_s: NDArray[np.float64], width: int, height: int, *, by_vote: bool = True) -> Skeleton:
+        """A limb keeps its column through the looks. But `by_vote`, where most of them for some seconds have it on the
+        other side, it takes that side's."""
         places = np.full((len(self), self._joints), np.nan, np.complex64)
         confidence = np.zeros(places.shape, np.float32)
         steps = np.frombuffer(self._steps, np.float32).reshape(-1, 3, self._joints)
@@ -81,6 +95,10 @@ class Evidence:
                 beyond = np.abs(path - inside)
                 np.minimum(sure, np.select([beyond == 0, beyond < _AT_EDGE * trunk], [1, DOUBTED], 0), out=sure)
                 path[:] = inside
+        if by_vote and len(rows):
+            votes = _about(elapsed_s[rows], np.frombuffer(self._votes, np.float32), _SIDES_S)
+            swapped = np.interp(elapsed_s, elapsed_s[rows], votes) > 0
+            places[swapped], confidence[swapped] = places[swapped][:, OTHER_SIDE], confidence[swapped][:, OTHER_SIDE]
         confidence[confidence < GAP] = 0
         places[confidence == 0] = complex(np.nan, np.nan)
         return Skeleton(places, confidence)

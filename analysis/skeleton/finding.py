@@ -41,15 +41,21 @@ def find_bodies(networks: Networks, rgb: NDArray[np.uint8], hints: Sequence[Squa
     looks = _best(looks, 3, apart=0.5)
     mirrored = networks.looks(rgb, [each.square for each in looks], mirrored=True)
     found = [
-        Found(one, (one.score + two.score) / 2, distance(one, two)) for one, two in zip(looks, mirrored, strict=True)
+        Found(one, (one.score + two.score) / 2, _scatter(one, two)) for one, two in zip(looks, mirrored, strict=True)
     ]
     return sorted(found, key=lambda each: each.scatter - each.score)
 
 
-def distance(one: Look, other: Look) -> float:
+def _scatter(one: Look, other: Look) -> float:
     """In trunks, over the joints that the first has in the picture."""
     apart = np.abs(one.places - other.places)[one.inside]
     return float(np.median(apart)) / one.trunk if len(apart) else math.inf
+
+
+def are_apart(one: Look, other: Look) -> bool:
+    """Whether they are two people, and not two readings of one."""
+    middles = (each.places[each.inside].mean() if each.inside.any() else each.square.centre for each in (one, other))
+    return bool(abs(np.subtract(*middles)) > min(one.trunk, other.trunk))
 
 
 def adultness(look: Look) -> float:

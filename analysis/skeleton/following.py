@@ -32,11 +32,15 @@ class _Asked:
 
 
 class SkeletonFollower:
-    """Give it frames in order, forwards or backwards, and then call `finish`. Rows of `evidence` are in that order."""
+    """Give it frames in order, forwards or backwards, and then call `finish`. Rows of `evidence` are in that order.
+
+    `look` is the latest that was taken in, and None if that did not see the infant.
+    """
 
     def __init__(self, networks: Networks) -> None:
         self.evidence, self.lookout = Evidence(len(JOINTS)), Lookout(networks)
         self._networks, self._asked = networks, deque[_Asked]()
+        self.look: Look | None = None
         self._carrier: Carrier | None = None
         self._looked_s, self._strayed, self._is_mirrored = math.inf, np.zeros(len(JOINTS)), False
 
@@ -45,24 +49,31 @@ class SkeletonFollower:
         """Where the joints seem to be in the latest frame, before later frames have had their say."""
         return self._carrier.places if self._carrier else None
 
-    def step(self, frame: Frame, picture: Pyramid, rest_s: float = 0.0) -> None:
-        """The network rests for at least `rest_s` between looks."""
+    def step(self, frame: Frame, picture: Pyramid) -> None:
         row = self.evidence.add_frame()
         if self._carrier:
             steps, errors = self._carrier.carry(picture)
             self.evidence.put_steps(row, steps, errors)
             self._strayed += errors
             self.lookout.move(steps[HIPS].mean())
+        elif self.lookout.square:  # It has dozed.
+            (look,) = self._networks.looks(frame.rgb(), [self.lookout.square])
+            self._start(self.lookout.judge(look, frame.time_s), picture, row, frame.time_s)
         self._take_in(row - _LAG)
         since_s, lookout = abs(frame.time_s - self._looked_s), self.lookout
         is_calm = bool(self._strayed.max() < _STRAYED * lookout.trunk)
-        if since_s >= rest_s and lookout.is_search_due(frame.time_s):
+        if lookout.is_search_due(frame.time_s):
             self._search(frame, picture, row)
-        elif lookout.square and self._carrier and since_s >= max(_INTERVAL_S[is_calm], rest_s):
+        elif lookout.square and self._carrier and since_s >= _INTERVAL_S[is_calm]:
             self._is_mirrored = not self._is_mirrored
             look = self._networks.ask(frame, lookout.square, mirrored=self._is_mirrored)
             self._asked.append(_Asked(row, frame.time_s, self._carrier.places, look))
             self._looked_s, self._strayed[:] = frame.time_s, 0
+
+    def doze(self) -> None:
+        """Passes over a frame."""
+        self._take_in(self.evidence.add_frame())
+        self._carrier = None
 
     def finish(self) -> Evidence:
         self._take_in(len(self.evidence))
@@ -70,9 +81,11 @@ class SkeletonFollower:
 
     def _search(self, frame: Frame, picture: Pyramid, row: int) -> None:
         self._take_in(row)
-        self._looked_s = frame.time_s
-        if look := self.lookout.search(frame.rgb(), frame.time_s):
-            self._carrier = Carrier(picture, look.places, look.trunk)
+        self._start(self.lookout.search(frame.rgb(), frame.time_s), picture, row, frame.time_s)
+
+    def _start(self, look: Look | None, picture: Pyramid, row: int, time_s: float) -> None:
+        if look:
+            self._carrier, self.look, self._looked_s = Carrier(picture, look.places, look.trunk), look, time_s
             self.evidence.start_afresh(row)
             self.evidence.put_look(row, look)
 
@@ -81,6 +94,7 @@ class SkeletonFollower:
             asked = self._asked.popleft()
             look = self.lookout.judge(asked.look.result(), asked.time_s, asked.expected)
             self.evidence.put_look(asked.row, look)
+            self.look = look
             if self.lookout.square is None:
                 self._carrier = None
             elif look and self._carrier:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.skeleton.finding import LEAST_SCORE, Found, adultness, distance, find_bodies
+from analysis.skeleton.finding import LEAST_SCORE, Found, adultness, are_apart, find_bodies
 from analysis.skeleton.joints import HIPS, OTHER_SIDE, SHOULDERS, Points, spine
 from analysis.skeleton.network import Look, Networks, Square
 
@@ -19,6 +19,7 @@ _FIRST_PAUSE_S, _PAUSE_GROWTH, _LONGEST_PAUSE_S = 0.5, 1.5, (4.0, 60.0)
 _GOOD_SCORE, _BETTER_BY = 0.55, 0.08
 _ADULT = 0.5
 _MEMORY_S = 3.0
+_CLEARLY_FACING = 0.25
 _HALVES = ((SHOULDERS, np.s_[1:7]), (HIPS, np.s_[7:]))
 _TRUNK = [*SHOULDERS, *HIPS]
 
@@ -52,31 +53,32 @@ class Lookout:
         chosen = self._choose([each for each in bodies if each.is_credible])
         if chosen is None:
             return None
-        look = self._last = chosen.look
+        look = self._last = self._sided(chosen.look)
         self.square, self.trunk, self._seen_s = look.square, look.trunk, time_s
         self._score, self._adultness, self._facing = chosen.score, adultness(look), _facing(look, SHOULDERS)
         return look
 
-    def judge(self, look: Look, time_s: float, expected: Points) -> Look | None:
+    def judge(self, look: Look, time_s: float, expected: Points | None = None) -> Look | None:
         """The look with its sides put right, or None if it is not of the infant. `expected` is where the flow had the
         joints in its frame."""
         if self.square is None:
             return None
+        expected = look.places if expected is None else expected
         leap = abs((look.places - expected)[_TRUNK].mean()) + abs(spine(look.places - expected)) / 2
         is_same = leap < _MOST_LEAP * self.trunk and 1 / _MOST_GROWTH**2 < look.trunk / self.trunk < _MOST_GROWTH
         if not is_same or look.score < _LEAST_SCORE_TO_FOLLOW:
             if abs(time_s - self._seen_s) > _LOST_AFTER_S:
                 self.square, self._pause_s = None, 0.0
             return None
-        share = min(abs(time_s - self._seen_s) / _MEMORY_S, 0.5)
+        look, share = self._sided(look), min(abs(time_s - self._seen_s) / _MEMORY_S, 0.5)
         self.trunk += share * (look.trunk - self.trunk)
         self._adultness += share * (adultness(look) - self._adultness)
         self._score += min(3 * share, 0.5) * (look.score - self._score)
-        self._facing += min(3 * share, 0.5) * (_facing(look, SHOULDERS) - self._facing)
+        self._facing += min(10 * share, 0.5) * (_facing(look, SHOULDERS) - self._facing)
         self._seen_s, self._last = time_s, look
         # Half way, since a square that follows each look whole feeds the network's errors back to it.
         self.square = Square((self.square.centre + look.square.centre) / 2, (self.square.up + look.square.up) / 2)
-        return self._sided(look)
+        return look
 
     def move(self, by: complex) -> None:
         if self.square:
@@ -88,22 +90,24 @@ class Lookout:
             bodies = [e for e in bodies if e.look.trunk < _MOST_GROWTH * self.trunk or adultness(e.look) < -_ADULT]
         if not bodies:
             return None
-        others = [each for each in bodies[1:] if distance(each.look, bodies[0].look) > 1 and each.score > _GOOD_SCORE]
+        others = [each for each in bodies[1:] if are_apart(each.look, bodies[0].look) and each.score > _GOOD_SCORE]
         chosen = min([bodies[0], *others], key=lambda each: math.log2(each.look.trunk) + adultness(each.look) / 2)
         if self.square is None or self._last is None:
             return chosen
-        is_another = distance(chosen.look, self._last) > 1 and self._adultness > max(adultness(chosen.look) + 1, 0)
+        is_another = are_apart(chosen.look, self._last) and self._adultness > max(adultness(chosen.look) + 1, 0)
         return chosen if is_another or chosen.score > max(self._score, LEAST_SCORE) + _BETTER_BY else None
 
     def _sided(self, look: Look) -> Look:
         """The network now and then takes a supine infant for a prone one. A real turn passes through the side."""
         order = np.arange(len(look.places))
         for pair, joints in _HALVES:
-            if abs(self._facing) > 0.25 and _facing(look, pair) * np.sign(self._facing) < -0.15:
+            if (
+                abs(self._facing) > _CLEARLY_FACING
+                and _facing(look, pair) * np.sign(self._facing) < -_CLEARLY_FACING / 2
+            ):
                 order[joints] = OTHER_SIDE[joints]
-        return replace(
-            look, places=look.places[order], heat=look.heat[order], seen=look.seen[order], inside=look.inside[order]
-        )
+        changed = {name: getattr(look, name)[order] for name in ("places", "heat", "seen", "inside")}
+        return replace(look, **changed, is_swapped=bool(order[SHOULDERS[0]] != SHOULDERS[0]))
 
 
 def _facing(look: Look, pair: list[int]) -> float:

@@ -28,6 +28,7 @@ _JOINTS, _CENTRE, _TOP = np.array([0, 11, 12, 13, 14, 15, 16, 23, 24, 25, 26, 27
 _EARS, _MARGIN = [7, 8], 1.25
 # Of its outputs: the points, the score for a person, and the heat maps. The rest would take half as long again.
 _OUTPUTS = (0, 1, 3)
+_LOADING = threading.Lock()
 _NEAR = np.arange(-3, 4)
 
 
@@ -43,7 +44,7 @@ class Square:
 class Look:
     """`heat` is the peak of each joint's heat map about its place, and `seen` the network's chance that it is neither
     covered nor outside the square. `head` is the head's width in px. `square` is the one that would frame this body as
-    the network was taught."""
+    the network was taught. If it `is_swapped`, left and right are not as the network had them."""
 
     places: Points
     heat: NDArray[np.float64]
@@ -52,6 +53,7 @@ class Look:
     person: float
     head: float
     square: Square
+    is_swapped: bool = False
 
     @property
     def trunk(self) -> float:
@@ -102,16 +104,18 @@ class Network:
 
 
 class Networks:
-    """Two threads, each with a network. Use it in a `with`."""
+    """Two threads, each with a network, which start when they are first asked. Close it, or use it in a `with`."""
 
     def __init__(self) -> None:
-        _model()
         self._threads, self._of_thread = ThreadPoolExecutor(2, "network"), threading.local()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *ending: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
 
     def ask(self, frame: Frame, square: Square, *, mirrored: bool) -> Future[Look]:
@@ -122,7 +126,8 @@ class Networks:
 
     def _look(self, rgb: NDArray[np.uint8], square: Square, mirrored: bool) -> Look:
         if not hasattr(self._of_thread, "network"):
-            self._of_thread.network = Network()
+            with _LOADING:
+                self._of_thread.network = Network()
         network: Network = self._of_thread.network
         return network.look(rgb, square, mirrored=mirrored)
 

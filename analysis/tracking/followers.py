@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from analysis.tracking.auto.tracker import AutoTracker
+from analysis.tracking.auto.limb import LimbTracker
 from analysis.tracking.picture import Picture
 from analysis.tracking.tracker import Match, Tracker
 from analysis.tracking.tracks import Loss, Reason
@@ -17,6 +17,8 @@ _SHORTFALL_TO_RESUME = 0.03
 # An estimate that lands outside the picture from further away than this has diverged, and says nothing of the site.
 _LONGEST_EXIT_PX = 32
 _NEAR_BORDER_UNITS = 15
+TRUNK_UNITS = 128
+"""The length of the trunk that goes with the limb for which the templates are laid out."""
 
 
 class Follower(Protocol):
@@ -32,22 +34,26 @@ class Follower(Protocol):
 
 
 class AutoFollower:
-    def __init__(self, picture: Picture, time_s: float, at: complex, unit: float) -> None:
-        self.tracker = AutoTracker(picture.planes, time_s, at, unit)
-        self.first, self.disowned = Match(at.real, at.imag, 1.0), 0
+    """`unit` is that of the templates and `trunk` the length of the infant's, in px. `name` is the site's."""
+
+    disowned = 0
+
+    def __init__(
+        self, picture: Picture, time_s: float, at: complex, unit: float, trunk: float = 0.0, name: str = ""
+    ) -> None:
+        self.limb = LimbTracker(picture, time_s, at, unit, trunk or unit * TRUNK_UNITS, name)
+        self.tracker, self.first = self.limb.patch, Match(at.real, at.imag, 1.0)
         self.loss: Loss | None = None
 
     def step(self, picture: Picture, time_s: float, others: Sequence[Follower]) -> Match | None:
         neighbours = [other.tracker for other in others if other is not self and isinstance(other, AutoFollower)]
-        found = self.tracker.step(picture.planes, time_s, neighbours)
-        self.disowned = self.tracker.disowned
-        if found is None:
-            last, margin = self.tracker.last.position, _NEAR_BORDER_UNITS * self.tracker.unit
-            leaving = min(last.real, last.imag, picture.width - last.real, picture.height - last.imag) < margin
-            self.loss = self.loss or Loss(time_s, "left_picture" if leaving else "no_match")
-            return None
-        self.loss = None
-        return Match(found.position.real, found.position.imag, found.confidence)
+        match = self.limb.step(picture, time_s, neighbours)
+        self.loss = None if match else self.loss or self.loss_at(time_s, self.limb.at, picture)
+        return match
+
+    def loss_at(self, time_s: float, last: complex, picture: Picture) -> Loss:
+        depth = min(last.real, last.imag, picture.width - last.real, picture.height - last.imag)
+        return Loss(time_s, "left_picture" if depth < _NEAR_BORDER_UNITS * self.tracker.unit else "no_match")
 
 
 class PublishedFollower:

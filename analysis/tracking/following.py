@@ -1,10 +1,16 @@
 """Driving the trackers through frames."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
+
+import numpy as np
 
 from analysis.errors import InputError
 from analysis.plots import site_label
-from analysis.tracking.followers import Follower
+from analysis.skeleton.evidence import DOUBTED, Skeleton
+from analysis.skeleton.joints import nearest_inside
+from analysis.tracking.followers import AutoFollower, Follower
+from analysis.tracking.guidance import Guidance
 from analysis.tracking.methods import start_follower
 from analysis.tracking.parameters import TrackParameters
 from analysis.tracking.picture import Picture
@@ -23,31 +29,75 @@ def follow_legs(
 
     Returns the site and time of each that started on a spot with too little texture.
     """
-    starts: dict[int, list[Leg]] = {}
-    for leg in legs:
-        starts.setdefault(leg.frames.start, []).append(leg)
-    running: dict[Leg, Follower] = {}
-    plain = []
-    for index, time_s, picture in frames:
-        tracks.reach(index, time_s)
-        running = {leg: follower for leg, follower in running.items() if index in leg.frames}
-        followers = list(running.values())
-        for leg, follower in running.items():
+    with closing(_Pass(legs, parameters, tracks)) as one_pass:
+        for index, time_s, picture in frames:
+            one_pass.step(index, time_s, picture)
+        return one_pass.finish()
+
+
+class _Pass:
+    def __init__(self, legs: Sequence[Leg], parameters: TrackParameters, tracks: Tracks) -> None:
+        self._parameters, self._tracks = parameters, tracks
+        self._starts: dict[int, list[Leg]] = {}
+        for leg in legs:
+            self._starts.setdefault(leg.frames.start, []).append(leg)
+        self._running: dict[Leg, Follower] = {}
+        self._unsettled: list[tuple[Leg, AutoFollower, int]] = []
+        self._plain: list[tuple[str, float]] = []
+        self._guidance = Guidance(is_on=parameters.method == "auto" and parameters.pose)
+
+    def close(self) -> None:
+        self._guidance.close()
+
+    def step(self, index: int, time_s: float, picture: Picture) -> None:
+        self._tracks.reach(index, time_s)
+        self._running = {leg: follower for leg, follower in self._running.items() if index in leg.frames}
+        followers, self._picture = list(self._running.values()), picture
+        limbs = [each.limb for each in followers if isinstance(each, AutoFollower)]
+        self._guidance.step(picture, time_s, limbs, is_needed=index in self._starts)
+        for leg, follower in self._running.items():
             if match := follower.step(picture, time_s, followers):
-                tracks.put(leg.site, index, match)
-            if follower.disowned:
-                step = leg.frames.step
-                tracks.clear(leg.site, range(index - step * follower.disowned, index, step))
-        for leg in starts.get(index, ()):
-            check_inside(picture, tracks.sites[leg.site], leg.at)
-            running[leg] = start_follower(picture, time_s, leg.at, parameters)
-            tracks.put(leg.site, index, running[leg].first)
-            if not has_texture(picture, leg.at):
-                plain.append((tracks.sites[leg.site], time_s))
-    for leg, follower in running.items():
-        if follower.loss and leg.frames.step > 0 and tracks.first + len(tracks) - 1 in leg.frames:
-            tracks.losses[tracks.sites[leg.site]] = follower.loss
-    return plain
+                self._tracks.put(leg.site, index, match)
+        for leg in self._starts.get(index, ()):
+            self._start(leg, time_s, picture)
+
+    def finish(self) -> list[tuple[str, float]]:
+        tracks, skeleton = self._tracks, self._guidance.skeleton()
+        tracks.trunk = tracks.trunk or (skeleton.trunk if skeleton else 0.0)
+        for leg, follower, row in self._unsettled:
+            _settle(leg, follower, skeleton and skeleton.rows(row, len(follower.limb.trail)), tracks, self._picture)
+        for leg, follower in self._running.items():
+            if follower.loss and leg.frames.step > 0 and tracks.first + len(tracks) - 1 in leg.frames:
+                tracks.losses[tracks.sites[leg.site]] = follower.loss
+        return self._plain
+
+    def _start(self, leg: Leg, time_s: float, picture: Picture) -> None:
+        name, is_tied = self._tracks.sites[leg.site], False
+        check_inside(picture, name, leg.at)
+        follower = start_follower(picture, time_s, leg.at, self._parameters, name, self._guidance.trunk)
+        self._running[leg] = follower
+        self._tracks.put(leg.site, leg.frames.start, follower.first)
+        if isinstance(follower, AutoFollower):
+            self._unsettled.append((leg, follower, self._guidance.row))
+            self._guidance.show([follower.limb])
+            is_tied = follower.limb.trail.tie is not None
+        if not is_tied and not has_texture(picture, leg.at):
+            self._plain.append((name, time_s))
+
+
+def _settle(leg: Leg, follower: AutoFollower, skeleton: Skeleton | None, tracks: Tracks, picture: Picture) -> None:
+    places, confidence = follower.limb.trail.settle(skeleton)
+    inside = nearest_inside(places, picture.width, picture.height)
+    beyond = np.abs(places - inside)
+    places = np.select([beyond <= 0.5, follower.limb.trail.tie is not None], [places, inside], complex(np.nan, np.nan))
+    tracks.put_path(
+        leg.site, leg.frames[: len(places)], places, np.minimum(confidence, np.where(beyond > 0.5, DOUBTED, 1))
+    )
+    last, follower.loss = np.flatnonzero(~np.isnan(places))[-1], None
+    if last + 1 < len(places):
+        follower.loss = follower.loss_at(
+            float(tracks.times_s[leg.frames[last + 1] - tracks.first]), places[last], picture
+        )
 
 
 def check_inside(picture: Picture, name: str, at: complex) -> None:

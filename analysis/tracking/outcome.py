@@ -37,6 +37,7 @@ def tracks_result(
         "start_s": float(times_s[0]),
         "end_s": float(times_s[-1]),
         "excluded": merge(excluded),
+        "trunk_px": round(tracks.trunk, 1) or None,
         "camera_moved": tracks.camera.has_moved,
         "camera_moves": moves,
         "sites": summarise_sites(table, tracks.losses, plain_spots),

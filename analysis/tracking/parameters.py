@@ -107,10 +107,17 @@ class TrackParameters(Parameters):
         max_length=MAX_CORRECTIONS,
     )
     excluded: tuple[Span, ...] = excluded_parameter()
+    pose: bool = parameter(
+        True,
+        title="Use the body's pose",
+        description="A network finds the infant and keeps each site on its limb. Without it, only the picture counts.",
+        expert=True,
+        applies_to={"method": ["auto"]},
+    )
     limb_width: float | None = parameter(
         None,
         title="Limb width",
-        description="Set it if a wrist is far from a twentieth of the picture's width, as in a close-up.",
+        description="Without it, it follows from the size of the infant.",
         unit="px",
         expert=True,
         applies_to={"method": ["auto"]},

@@ -21,7 +21,9 @@ _FLAT_VARIANCE = 0.05
 
 
 class Picture:
-    """One frame, shared by the trackers of all sites."""
+    """One frame, shared by the trackers of all sites. `frame` is the video's, if it came from one."""
+
+    frame: Frame | None = None
 
     def __init__(self, grey: Plane, chroma: tuple[Plane, Plane] | None = None) -> None:
         """`chroma` is U and V at half the size. Without it the picture is grey."""
@@ -33,7 +35,9 @@ class Picture:
     @classmethod
     def of(cls, frame: Frame) -> "Picture":
         grey, u, v = frame.yuv()
-        return cls(grey, (u, v))
+        picture = cls(grey, (u, v))
+        picture.frame = frame
+        return picture
 
     @cached_property
     def pyramid(self) -> Pyramid:

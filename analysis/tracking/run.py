@@ -9,7 +9,7 @@ from analysis.media.camera_motion import CameraWatch
 from analysis.media.frame_table import TICKS_PER_SECOND
 from analysis.media.reading import read_ahead, read_backwards
 from analysis.media.video import Frame, Video
-from analysis.movement.body import Body
+from analysis.movement.body import TRUNKS, Body
 from analysis.movement.camera import CameraPath
 from analysis.pipeline import Earlier, Progress, Source
 from analysis.result import Result
@@ -39,6 +39,8 @@ class TrackingRun:
     def result(self) -> Result:
         parameters, video = self._parameters, self._video
         body = Body.in_picture(parameters.body_length, video.width, video.height)
+        if self._tracks.trunk and not body.is_given:  # It sets the thresholds. Features stay in px unless it is given.
+            body = Body(TRUNKS * self._tracks.trunk, "px")
         result = tracks_result(
             video,
             self._tracks,
@@ -100,7 +102,7 @@ class TrackingRun:
         kept = [leg for leg in plan.legs if any(leg.is_part_of(old) for old in before.legs)]
         for leg in kept:
             tracks.copy(leg.site, leg.frames, earlier.table("tracks"))
-        tracks.camera = CameraPath.of(earlier, tracks.first)
+        tracks.camera, tracks.trunk = CameraPath.of(earlier, tracks.first), earlier.summary.get("trunk_px") or 0.0
         for number, site in enumerate(earlier.summary["sites"]):
             self._plain_spots += [(site["name"], time_s) for time_s in site["plain_at_s"]]
             last = tracks.first + len(tracks) - 1

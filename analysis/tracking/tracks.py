@@ -32,13 +32,13 @@ class Tracks:
     """Packed numbers, 20 bytes a site and frame, from the frame `first` on. A site is absent until it is put.
 
     `times_s` are those of the frames known beforehand. `losses` holds the sites that were not seen again.
-    `camera` is how the camera moved in those frames.
+    `camera` is how the camera moved in those frames, and `trunk` the length of the infant's in px, if it was seen.
     """
 
     def __init__(self, sites: tuple[str, ...], first: int, times_s: NDArray[np.float64] | None = None) -> None:
         self.sites, self.first = sites, first
         self.losses: dict[str, Loss] = {}
-        self.camera = CameraPath(first)
+        self.camera, self.trunk = CameraPath(first), 0.0
         self._times_s = array("d", b"" if times_s is None else times_s.tobytes())
         self._values = {name: array("f", [none]) * (len(self) * len(sites)) for name, none in _ABSENT.items()}
 

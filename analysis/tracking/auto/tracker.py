@@ -1,5 +1,6 @@
 """Following one site: which view to look for, where, and when to call the site hidden."""
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from analysis.tracking.auto.sighting import CLEAR, Sighting, look
 from analysis.tracking.auto.view import RADIUS, View
 
 _NEARBY_TURNS = (0.0, -0.3, 0.3, -0.6, 0.6)
+_GUIDED_UNITS = 24.0
 _LONGEST_PREDICTION_S = 0.2
 # A step this long, in units, can smear the picture. The shutter is open for an unknown share of the frame.
 _SMEARING_STEP, _EXPOSURES = 8.0, (0.4, 0.8)
@@ -50,11 +52,19 @@ class AutoTracker:
     def last(self) -> Sighting:
         return self._seen.sighting
 
-    def step(self, planes: Planes, time_s: float, others: Sequence[Neighbour] = ()) -> Sighting | None:
-        """The site in the next frame, or None if it is hidden. `others` are the other sites."""
+    def step(
+        self, planes: Planes, time_s: float, others: Sequence[Neighbour] = (), *, is_thorough: bool = True
+    ) -> Sighting | None:
+        """The site in the next frame, or None if it is hidden. `others` are the other sites.
+
+        Unless it `is_thorough`, a site that is not where it was expected is given up without a search.
+        """
         elapsed, self.disowned = abs(time_s - self._seen.time_s), 0
-        found = self._seen.regain(planes, time_s, others) if self.is_hidden else self._follow(planes, elapsed, others)
-        if self._anchored is not self._seen and (found is None or found.fit.view.generation):
+        if self.is_hidden:
+            found = self._seen.regain(planes, time_s, others)
+        else:
+            found = self._follow(planes, elapsed, others, is_thorough)
+        if is_thorough and self._anchored is not self._seen and (found is None or found.fit.view.generation):
             anchor = self._anchored.regain(planes, time_s, others, is_urgent=False)
             if anchor and anchor.fit.likeness >= CLEAR:
                 astray = abs(anchor.position - (found or self.last).position) > SAME_PLACE * self.unit
@@ -64,6 +74,24 @@ class AutoTracker:
             self._accept(found, planes, time_s, elapsed)
         self.is_hidden = found is None
         return found
+
+    def seek(self, planes: Planes, time_s: float, near: complex, turn: float) -> Sighting | None:
+        """The anchor, if it is close to `near` and has turned by about `turn` since it was last seen."""
+        anchor, self.disowned = self._anchored.sighting.fit, 0
+        around = poses.pose_of(near, poses.turn_of(anchor.pose) * cmath.rect(1, turn))
+        for pose in candidates(planes, anchor.view, around, _GUIDED_UNITS, _NEARBY_TURNS[:3], 1):
+            fit = anchor.view.fit(planes, pose)
+            found = look(planes, anchor.view, fit.pose, None) if fit.likeness > KEEP else None
+            if found and self._judge.worth(found) >= REGAIN:
+                self._accept(found, planes, time_s, 0.0)
+                self.is_hidden = False
+                return found
+        return None
+
+    def let_go(self) -> None:
+        """What it found last was not the site."""
+        self.is_hidden, self._seen = True, self._anchored
+        del self._views[1:]
 
     def _accept(self, found: Sighting, planes: Planes, time_s: float, elapsed: float) -> None:
         unbroken = not self.is_hidden and not self.disowned
@@ -75,13 +103,17 @@ class AutoTracker:
         if self.disowned:
             del self._views[1:]
 
-    def _follow(self, planes: Planes, elapsed: float, others: Sequence[Neighbour]) -> Sighting | None:
+    def _follow(
+        self, planes: Planes, elapsed: float, others: Sequence[Neighbour], is_thorough: bool
+    ) -> Sighting | None:
         judge, view = self._judge, self.last.fit.view
         shift = self._velocity * min(elapsed, _LONGEST_PREDICTION_S)
         start = poses.shifted(self.last.fit.pose, shift)
         best = look(planes, view, start, self.last.slide, abs(shift) / self.unit)
         if not judge.is_inside(self.last.position + shift) and not judge.is_inside(best.position, _BORDER_UNITS):
             return None  # It has left the picture, and what remains of its patch would match too much.
+        if not is_thorough:
+            return best if judge.worth(best) >= KEEP else None
         if judge.is_poor(best):
             best = self._nearby(planes, best, start, others)
         if judge.lacks_texture(best) and judge.frames % _REFIND_SKIN_EVERY == 0:
