@@ -46,6 +46,7 @@ class CellWatch:
         self.activity, self.best_s, self._best = np.zeros((3, len(names)))
 
     def add(self, time_s: float, lag_s: float, sums: Image) -> None:
+        """`sums` is all NaN for a frame that is not measured."""
         self._times_s.append(time_s - lag_s / 2)
         self._lags_s.append(lag_s)
         self._sums.append(sums)
@@ -67,9 +68,10 @@ class CellWatch:
         times_s, from_s, self._done_s = np.array(self._times_s), self._done_s, until_s
         if len(times_s) < 3:
             return
-        shift, area = velocities(np.array(self._sums))
+        sums = np.array(self._sums)
+        shift, area = velocities(np.nan_to_num(sums))
         velocity = shift * (self._pixel_size / np.array(self._lags_s)[:, None, None]).astype(np.float32)
-        velocity[within(times_s, self._excluded) | (area.mean(1) * self._share > LARGE_SHARE)] = np.nan
+        velocity[within(times_s, self._excluded) | np.isnan(sums[:, 0, 0])] = np.nan
         speed, is_new = np.hypot(velocity[..., 0], velocity[..., 1]), (times_s >= from_s) & (times_s < until_s)
         self._note_activity(times_s, np.nan_to_num(speed * area) * is_new[:, None])
         mean = (velocity * area[..., None]).sum(1) / np.maximum(area.sum(1), _LEAST_AREA)[:, None]
