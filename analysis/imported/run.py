@@ -13,6 +13,7 @@ from analysis.imported.parameters import ImportedParameters, Size
 from analysis.media.frame_table import TICKS_PER_SECOND, FrameTable
 from analysis.media.video import Video
 from analysis.movement.camera import CameraPath
+from analysis.movement.timing import Timing
 from analysis.pipeline import Progress, Source, part_of
 from analysis.pose.outcome import skeleton_result
 from analysis.result import Result
@@ -32,8 +33,9 @@ def import_tracks(source: Source, tracks_file: Path, parameters: ImportedParamet
 
     tracks, earlier = _tracks_in_range(fitted, table, parameters), source.earlier
     has_camera = False
-    if earlier and all(getattr(earlier.parameters, end) == getattr(parameters, end) for end in ("start_s", "end_s")):
+    if earlier and parameters.sees_as(earlier.parameters):
         tracks.camera, has_camera = CameraPath.of(earlier.result, tracks.first), True
+        tracks.timing = Timing.of(earlier.result)
     method, rest = f"Imported from {FORMATS[found.format].title}", part_of(progress, 0.25, 1)
     result = skeleton_result(
         replace(source, frames=table), tracks, parameters, rest, method=method, has_camera=has_camera

@@ -32,6 +32,7 @@ class Decoder(Protocol):
     time_base: Fraction
     pixel_aspect: Fraction
     rate_hz: float
+    tagged_hz: float | None
     estimated_frames: int
     estimated_duration_s: float
     warnings: tuple[str, ...]

@@ -2,9 +2,10 @@
 
 import math
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 import numpy as np
 from av import VideoFrame
@@ -36,6 +37,27 @@ class Colours:
         matrix = picture.colorspace if picture.colorspace in _MATRICES else _BT601
         primaries = _BT2020 if picture.color_primaries == _BT2020 else _BT709
         return cls(matrix, primaries, picture.color_trc if picture.color_trc in _HIGH_DYNAMIC_RANGE else _BT709)
+
+
+class Rectangle(Protocol):
+    @property
+    def x(self) -> int: ...
+    @property
+    def y(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def height(self) -> int: ...
+
+
+def part_in(rectangle: Rectangle, scale_x: float, scale_y: float, margin: int = 0) -> tuple[slice, slice]:
+    """The rows and columns that it touches in a picture scaled by so much."""
+    ends = ((rectangle.y, rectangle.height, scale_y), (rectangle.x, rectangle.width, scale_x))
+    rows, columns = (
+        slice(max(math.floor(start * scale) - margin, 0), max(math.ceil((start + size) * scale) + margin, 0))
+        for start, size, scale in ends
+    )
+    return rows, columns
 
 
 class Converter:
@@ -83,7 +105,8 @@ class Converter:
 class Display:
     """The size, orientation and colours of a video, which its first picture fixes."""
 
-    def __init__(self, first: VideoFrame, pixel_aspect: Fraction) -> None:
+    def __init__(self, first: VideoFrame, pixel_aspect: Fraction, masks: Iterable[Rectangle] = ()) -> None:
+        self._masks = tuple(masks)
         a, b, c, d = _display_matrix(first)
         self._transposed = abs(b) > abs(a)
         self._mirror_x, self._mirror_y = (c < 0, b < 0) if self._transposed else (a < 0, d < 0)
@@ -119,6 +142,10 @@ class Display:
                 pixels = cv2.transpose(pixels)
             if self._mirror_x or self._mirror_y:
                 pixels = cv2.flip(pixels, -1 if self._mirror_x and self._mirror_y else int(self._mirror_x))
+        if self._masks:
+            pixels = pixels.copy()
+            for mask in self._masks:
+                pixels[part_in(mask, pixels.shape[1] / self.width, pixels.shape[0] / self.height)] = 128
         return cast(Pixels, pixels)
 
 

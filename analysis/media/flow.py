@@ -43,6 +43,10 @@ class Pyramid:
             self._levels.append(_frozen(cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)))
         return self._levels[halvings]
 
+    def halvings_to(self, side: int) -> int:
+        """The level whose longer side is from this long to twice as long."""
+        return max(math.floor(math.log2(max(self._levels[0].shape) / side)), 0)
+
     def levels(self, finest: int) -> Levels:
         return self.level(finest), self.level(finest + 1), self.level(finest + 2), self.level(finest + 3)
 

@@ -41,6 +41,7 @@ class ImageFolder:
         self.time_base = Fraction(1, ASSUMED_RATE_HZ)
         self.pixel_aspect = Fraction(1)
         self.rate_hz = float(ASSUMED_RATE_HZ)
+        self.tagged_hz: float | None = None
         self.estimated_frames = len(self._paths)
         self.estimated_duration_s = len(self._paths) / self.rate_hz
         self.warnings: tuple[str, ...] = (

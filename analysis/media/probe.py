@@ -17,7 +17,7 @@ _JITTER_SHARE = 0.05
 
 @dataclass(frozen=True)
 class VideoFacts:
-    """Size is as displayed, and `rotation` is in degrees clockwise."""
+    """Size is as displayed, and `rotation` is in degrees clockwise. `capture_fps` is that of tagged slow motion."""
 
     width: int
     height: int
@@ -27,6 +27,7 @@ class VideoFacts:
     variable_rate: bool
     frames: FrameTable
     warnings: tuple[str, ...]
+    capture_fps: float | None = None
 
     @classmethod
     def of(cls, video: Video, progress: Progress = no_progress) -> "VideoFacts":
@@ -43,6 +44,7 @@ class VideoFacts:
             variable_rate=bool(uneven.any()),
             frames=table,
             warnings=tuple(video.warnings),
+            capture_fps=video.capture_hz,
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -52,6 +54,7 @@ class VideoFacts:
             "frames": len(self.frames),
             "duration_s": self.frames.duration_s,
             "rate_hz": round(self.frames.rate_hz, 3),
+            "capture_fps": self.capture_fps,
             "variable_rate": self.variable_rate,
             "codec": self.codec,
             "rotation": self.rotation,

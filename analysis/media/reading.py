@@ -3,6 +3,7 @@
 import queue
 import threading
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from analysis.media.video import Frame, Video
@@ -51,3 +52,16 @@ def read_ahead(items: Iterable[T]) -> Generator[T, None, None]:
             next_up = ready.get()
     if next_up is not None:
         raise next_up
+
+
+@contextmanager
+def one_opencv_thread() -> Iterator[None]:
+    """For work beside `read_ahead`: OpenCV's own threads would cost more than they save on small pictures."""
+    import cv2
+
+    before = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(before)

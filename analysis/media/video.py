@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -15,7 +15,7 @@ from analysis.media import notices, signatures
 from analysis.media.clock import Clock
 from analysis.media.decoding import MAX_SIDE, Decoder, Faults
 from analysis.media.deinterlacing import TimedPicture, deinterlace
-from analysis.media.display import Display
+from analysis.media.display import Display, Rectangle
 from analysis.media.frame import Frame
 from analysis.media.frame_table import TICKS_PER_SECOND, FrameTable, latest_start
 from analysis.media.image_folder import ImageFolder, holds_photos, is_picture_file
@@ -34,10 +34,17 @@ class Video:
     the start to the end leaves the table known. A file is open only while a read is under way.
 
     `width` and `height` are as displayed. `rotation` is the clockwise turn, in degrees, that makes the stored
-    picture upright. The two estimates are the header's, and 0 if it has none.
+    picture upright. The two estimates are the header's, and 0 if it has none. Frames are plain grey in `masks`.
     """
 
-    def __init__(self, path: Path | str, frames: FrameTable | None = None, *, single_picture: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path | str,
+        frames: FrameTable | None = None,
+        *,
+        single_picture: bool = False,
+        masks: Iterable[Rectangle] = (),
+    ) -> None:
         self._decoder = _decoder_for(Path(path), single_picture)
         self._table = frames
         self._faults = Faults()
@@ -46,12 +53,24 @@ class Video:
         first = self._first_picture()
         if first.pts is None:
             self._notices[notices.assumed_rate(self._decoder.rate_hz)] = None
-        self._display = Display(first, self._decoder.pixel_aspect)
+        self._display = Display(first, self._decoder.pixel_aspect, masks)
         self.width, self.height, self.rotation = self._display.width, self._display.height, self._display.rotation
         self.codec = self._decoder.codec
         self.interlaced = first.interlaced_frame
         self.estimated_frames = len(frames) if frames else self._decoder.estimated_frames
         self.estimated_duration_s = frames.duration_s if frames else self._decoder.estimated_duration_s
+
+    @property
+    def rate_hz(self) -> float:
+        """The typical rate at which it plays; the header's, until its frame table is known."""
+        return self._table.rate_hz if self._table else self._decoder.rate_hz
+
+    @property
+    def capture_hz(self) -> float | None:
+        """The rate at which it was filmed, if a tag shows it to be slow motion or time-lapse."""
+        tagged, played = self._decoder.tagged_hz, self._decoder.rate_hz
+        # In dim light a phone films more slowly than the 30 or 60 that it writes.
+        return tagged if tagged and (tagged > max(1.5 * played, 61) or tagged < played / 1.5) else None
 
     @property
     def warnings(self) -> list[str]:

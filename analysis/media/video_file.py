@@ -39,6 +39,7 @@ class VideoFile:
             self.time_base = Fraction(stream.time_base or Fraction(1, ASSUMED_RATE_HZ))
             self.pixel_aspect = Fraction(stream.sample_aspect_ratio or 1)
             self.rate_hz = self._declared_rate_hz(stream)
+            self.tagged_hz = _tagged_hz({**container.metadata, **stream.metadata})
             whole_s = (container.duration or 0) / av.time_base
             self.estimated_duration_s = max(float((stream.duration or 0) * self.time_base) or whole_s, 0.0)
             self.estimated_frames = stream.frames or round(self.estimated_duration_s * self.rate_hz)
@@ -126,6 +127,15 @@ def _open(path: Path) -> Iterator[InputContainer]:
             if not container.streams.video and not container.streams.audio:
                 raise InputError(signatures.why_refused(head))
             yield container
+
+
+def _tagged_hz(tags: dict[str, str]) -> float | None:
+    """The rate of capture, which Android writes. Apple's slow motion has true timestamps instead."""
+    try:
+        rate_hz = float(tags.get("com.android.capture.fps", ""))
+    except ValueError:
+        return None
+    return rate_hz if 0.01 <= rate_hz <= 100_000 else None
 
 
 def _main_stream(container: InputContainer) -> VideoStream:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from analysis.filming import capture_fps_parameter, masks_parameter
 from analysis.movement.body import body_length_parameter
 from analysis.pipeline import parameter
 from analysis.region import Region
@@ -20,3 +21,5 @@ class MotionParameters(TimeRange):
         choices={"vertical": "Up and down the picture", "horizontal": "Across the picture"},
     )
     excluded: tuple[Span, ...] = excluded_parameter()
+    masks: tuple[Region, ...] = masks_parameter()
+    capture_fps: float | None = capture_fps_parameter()

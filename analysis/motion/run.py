@@ -2,17 +2,15 @@
 
 from array import array
 from collections import deque
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-import cv2
 import numpy as np
 
 from analysis.media.display import Pixels
-from analysis.media.reading import read_ahead
+from analysis.media.reading import one_opencv_thread, read_ahead
 from analysis.media.video import Video
 from analysis.motion.cells import CellWatch
 from analysis.motion.change import Comparer, Small
@@ -76,7 +74,7 @@ class MotionRun:
             (each.index, each.time_s, self._comparer.reduce(self._region.crop(each.yuv())[0])) for each in frames
         )
         # The work on a frame is so little that handing each to another thread would cost as much again.
-        with _one_opencv_thread(), closing(read_ahead(iter(lambda: list(islice(reduced, _AT_ONCE)), []))) as batches:
+        with one_opencv_thread(), closing(read_ahead(iter(lambda: list(islice(reduced, _AT_ONCE)), []))) as batches:
             for index, time_s, picture in chain.from_iterable(batches):
                 self._progress(share_done(time_s, *span_s, video.estimated_duration_s))
                 self._first = index - len(self._times_s)
@@ -157,13 +155,3 @@ class MotionRun:
             return EvenPath(0, 1, np.full((1, 2), np.nan))
         even = EvenPath.of(flow[:, 0], flow[:, 1:])
         return replace(even, places=np.nancumsum(even.places, 0) / even.rate_hz + 0 * even.places)
-
-
-@contextmanager
-def _one_opencv_thread() -> Iterator[None]:
-    before = cv2.getNumThreads()
-    cv2.setNumThreads(1)
-    try:
-        yield
-    finally:
-        cv2.setNumThreads(before)

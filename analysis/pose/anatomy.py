@@ -57,7 +57,11 @@ def with_anatomy(table: Table, paths: Paths, body: Body) -> Table:
     return replace(table, columns=(*table.columns, *added))
 
 
-def with_anatomy_features(movement: Movement, times_s: NDArray[np.float64], paths: Paths) -> Movement:
+def with_anatomy_features(
+    movement: Movement, kept: NDArray[np.intp], times_s: NDArray[np.float64], paths: Paths
+) -> Movement:
+    """`times_s` are the real times of the frames that are `kept`."""
+    paths = {name: path[kept] for name, path in paths.items()}
     body, sites = movement.body, {name: dict(found) for name, found in movement.sites.items()}
     for name, path in _relative(paths, body).items():
         sites[name]["relative_speed_median"] = features.of_known(even_path(times_s, path, body.length).speed, np.median)

@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.media.video import Video
 from analysis.movement.body import TRUNKS
 from analysis.movement.camera import CameraPath
+from analysis.movement.timing import Timing
 from analysis.pipeline import Progress, part_of
 from analysis.plots import site_label
 from analysis.result import Result, Table
@@ -40,7 +41,7 @@ def uncorrected_tracks(result: Result) -> Tracks:
     sites, first = table.series_names, int(table["frame"][0])
     places, confidence = (each.reshape(-1, len(sites)) for each in (table["x"] + 1j * table["y"], table["confidence"]))
     tracks = Tracks.of(sites, first, table["time_s"][:: len(sites)], places, confidence)
-    tracks.camera = CameraPath.of(result, first)
+    tracks.camera, tracks.timing = CameraPath.of(result, first), Timing.of(result)
     return tracks
 
 

@@ -4,7 +4,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from analysis.pipeline import parameter
+from analysis.filming import capture_fps_parameter, masks_parameter
+from analysis.pipeline import Parameters, parameter
+from analysis.region import Region
 from analysis.skeleton.joints import JOINTS
 from analysis.time_range import Span, TimeRange, excluded_parameter
 from analysis.tracking.parameters import MAX_CORRECTIONS, Correction
@@ -29,6 +31,12 @@ class SkeletonParameters(TimeRange):
         max_length=MAX_CORRECTIONS,
     )
     excluded: tuple[Span, ...] = excluded_parameter()
+    masks: tuple[Region, ...] = masks_parameter()
+    capture_fps: float | None = capture_fps_parameter()
+
+    def sees_as(self, other: Parameters) -> bool:
+        """Whether both read the same pictures, so that what was found in them holds for both."""
+        return all(getattr(other, name) == getattr(self, name) for name in ("start_s", "end_s", "masks"))
 
 
 class PoseParameters(SkeletonParameters):

@@ -37,7 +37,7 @@ def unmeasured(summary: dict[str, Any]) -> list[str]:
             ]
         return [
             "The limbs could not be followed with confidence, as when they are covered, outside the picture or seen "
-            f"from the side. Any joints that are drawn are not measured. {_FALLBACK}"
+            f"from the side. {_FALLBACK}"
         ]
     found = []
     if in_view < 1 - _ABSENT_SHARE:

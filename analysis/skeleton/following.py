@@ -66,8 +66,8 @@ class SkeletonFollower:
             self._search(frame, picture, row)
         elif lookout.square and self._carrier and since_s >= _INTERVAL_S[is_calm]:
             self._is_mirrored = not self._is_mirrored
-            look = self._networks.ask(frame, lookout.square, mirrored=self._is_mirrored)
-            self._asked.append(_Asked(row, frame.time_s, self._carrier.places, look))
+            asked = self._networks.ask(frame, lookout.square, mirrored=self._is_mirrored)
+            self._asked.append(_Asked(row, frame.time_s, self._carrier.places, asked))
             self._looked_s, self._strayed[:] = frame.time_s, 0
 
     def doze(self) -> None:

@@ -25,13 +25,12 @@ _TRUNK = [*SHOULDERS, *HIPS]
 
 
 class Lookout:
-    """`square` is where to look, and None while no infant is in sight. `trunk` is the length of theirs, in px, and
-    `best` the likeliest thing that any search found. Times may run forwards or backwards."""
+    """`square` is where to look, and None while no infant is in sight. `trunk` is the length of theirs, in px.
+    A body that `is_vouched_for` is the infant, whatever its build. Times may run forwards or backwards."""
 
     def __init__(self, networks: Networks) -> None:
         self.square: Square | None = None
-        self.best: Found | None = None
-        self.trunk = 0.0
+        self.trunk, self.is_vouched_for = 0.0, False
         self._networks = networks
         self._last: Look | None = None
         self._searched_s, self._pause_s, self._seen_s = math.inf, 0.0, 0.0
@@ -39,13 +38,12 @@ class Lookout:
 
     def is_search_due(self, time_s: float) -> bool:
         """It also searches beside a body that may be a false fit or an adult, though far more rarely."""
-        is_content = self.square and self._score > _GOOD_SCORE and self._adultness < 0
+        is_content = self.square and self._score > _GOOD_SCORE and (self.is_vouched_for or self._adultness < 0)
         return not is_content and abs(time_s - self._searched_s) >= self._pause_s
 
     def search(self, rgb: NDArray[np.uint8], time_s: float) -> Look | None:
         """A look at the infant, if they are to be followed from here rather than as before."""
         bodies = find_bodies(self._networks, rgb, [self._last.square] if self._last else [])
-        self.best = max([*bodies, *([self.best] if self.best else [])], key=lambda each: each.score - each.scatter)
         longest_s = _LONGEST_PAUSE_S[self.square is not None]
         self._searched_s, self._pause_s = time_s, min(max(self._pause_s * _PAUSE_GROWTH, _FIRST_PAUSE_S), longest_s)
         if self.square:

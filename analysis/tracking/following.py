@@ -64,8 +64,8 @@ class _Pass:
     def finish(self) -> list[tuple[str, float]]:
         tracks, skeleton = self._tracks, self._guidance.skeleton()
         tracks.trunk = tracks.trunk or (skeleton.trunk if skeleton else 0.0)
-        for leg, follower, row in self._unsettled:
-            _settle(leg, follower, skeleton and skeleton.rows(row, len(follower.limb.trail)), tracks, self._picture)
+        for leg, auto, row in self._unsettled:
+            _settle(leg, auto, skeleton and skeleton.rows(row, len(auto.limb.trail)), tracks, self._picture)
         for leg, follower in self._running.items():
             if follower.loss and leg.frames.step > 0 and tracks.first + len(tracks) - 1 in leg.frames:
                 tracks.losses[tracks.sites[leg.site]] = follower.loss

@@ -54,6 +54,7 @@ class Guidance:
         joints = self._follower.places
         for limb in limbs:
             limb.see_skeleton(joints, self._follower.look)
+            self._follower.lookout.is_vouched_for |= limb.trail.tie is not None
 
     def skeleton(self) -> Skeleton | None:
         if not self.trunk:

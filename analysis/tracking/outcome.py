@@ -1,34 +1,50 @@
 """From tracks, however they were found, to the tables, summary, episodes and features of a result."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Protocol
 
+from analysis.filming import slow_motion, unmeasured_table
 from analysis.media.video import Video
 from analysis.movement.body import Body
 from analysis.movement.description import Movement, describe_paths
+from analysis.movement.timing import Timing
+from analysis.region import Region
 from analysis.result import Result
 from analysis.signals.spans import merge
+from analysis.time_range import Span, pairs
 from analysis.tracking.doubts import doubts_table
 from analysis.tracking.summary import summarise_sites, track_warnings
 from analysis.tracking.tracks import Tracks
 from analysis.tracking.trust import doubt_jumps, even_path, trusted_places
 
 
+class Filmed(Protocol):
+    """The parameters that every source of tracks has."""
+
+    @property
+    def excluded(self) -> tuple[Span, ...]: ...
+    @property
+    def masks(self) -> tuple[Region, ...]: ...
+    @property
+    def capture_fps(self) -> float | None: ...
+
+
 def tracks_result(
     video: Video,
     tracks: Tracks,
     body: Body,
-    *,
+    parameters: Filmed,
     method: str,
-    excluded: Sequence[tuple[float, float]],
     hidden: Sequence[tuple[int, range]],
     plain_spots: Collection[tuple[str, float]] = (),
 ) -> Result:
     """Without episodes and features. `hidden` holds a site's index and frames for each stretch marked so."""
     for site, frames in hidden:
         tracks.clear(site, frames)
+    tracks.timing = replace(tracks.timing, slow_motion=slow_motion(video, parameters.capture_fps))
     doubt_jumps(tracks, body.length)
-    table, times_s = tracks.table(excluded), tracks.times_s
-    moves = tracks.camera.unfollowed(times_s)
+    table, times_s, unmeasured = tracks.table(pairs(parameters.excluded)), tracks.times_s, tracks.unmeasured()
     summary = {
         "method": method,
         "width": video.width,
@@ -36,21 +52,22 @@ def tracks_result(
         "frames": len(tracks),
         "start_s": float(times_s[0]),
         "end_s": float(times_s[-1]),
-        "excluded": merge(excluded),
+        "excluded": merge(pairs(parameters.excluded)),
+        "masks": [mask.model_dump() for mask in parameters.masks],
         "trunk_px": round(tracks.trunk, 1) or None,
         "camera_moved": tracks.camera.has_moved,
-        "camera_moves": moves,
+        "camera_moves": unmeasured["camera"],
         "sites": summarise_sites(table, tracks.losses, plain_spots),
     }
-    tables = (table, doubts_table(table, hidden, moves), *tracks.camera.tables(times_s))
-    return Result(summary, tables, warnings=(*video.warnings, *track_warnings(summary)))
+    doubts = doubts_table(table, hidden, unmeasured["camera"])
+    tables = (table, doubts, unmeasured_table(unmeasured), *tracks.camera.tables(times_s))
+    result = Result(summary, tables, warnings=(*video.warnings, *track_warnings(summary)))
+    return tracks.timing.added_to(result, tracks.first, times_s)
 
 
 def movement_of(result: Result, body: Body, *, merge_sites: bool = False, chief: Collection[str] = ()) -> Movement:
-    table = result.table("tracks")
-    times_s = table.series("time_s", table.series_names[0])
-    paths = (
-        (name, even_path(times_s, trusted_places(table, name, result.summary["camera_moves"]), body.length))
-        for name in table.series_names
-    )
-    return describe_paths(paths, body, merge_sites=merge_sites, chief=chief)
+    table, timing = result.table("tracks"), Timing.of(result)
+    kept, real_s = timing.real(table.series("time_s", table.series_names[0]))
+    paths = ((name, even_path(real_s, trusted_places(result, name)[kept], body.length)) for name in table.series_names)
+    movement = describe_paths(paths, body, merge_sites=merge_sites, chief=chief)
+    return replace(movement, episodes=timing.as_shown(movement.episodes))

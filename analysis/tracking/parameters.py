@@ -6,9 +6,11 @@ from typing import Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from analysis.filming import capture_fps_parameter, masks_parameter
 from analysis.movement.body import body_length_parameter
 from analysis.pipeline import Parameters, parameter
 from analysis.plots import LIMBS, site_label
+from analysis.region import Region
 from analysis.time_range import Span, check_range, end_parameter, excluded_parameter, start_parameter
 
 __all__ = ["LIMBS", "MAX_NAME_LENGTH", "MAX_SITES", "METHOD_TITLES", "Correction", "Method", "Site", "TrackParameters"]
@@ -107,6 +109,8 @@ class TrackParameters(Parameters):
         max_length=MAX_CORRECTIONS,
     )
     excluded: tuple[Span, ...] = excluded_parameter()
+    masks: tuple[Region, ...] = masks_parameter()
+    capture_fps: float | None = capture_fps_parameter()
     pose: bool = parameter(
         True,
         title="Use the body's pose",

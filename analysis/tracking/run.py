@@ -5,29 +5,33 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 
-from analysis.media.camera_motion import CameraWatch
 from analysis.media.frame_table import TICKS_PER_SECOND
-from analysis.media.reading import read_ahead, read_backwards
+from analysis.media.reading import one_opencv_thread, read_ahead, read_backwards
+from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Frame, Video
 from analysis.movement.body import TRUNKS, Body
 from analysis.movement.camera import CameraPath
+from analysis.movement.timing import Timing
 from analysis.pipeline import Earlier, Progress, Source
 from analysis.result import Result
 from analysis.signals.spans import merge
-from analysis.time_range import pairs, starts_too_late
+from analysis.time_range import starts_too_late
 from analysis.tracking.following import follow_legs
 from analysis.tracking.outcome import movement_of, tracks_result
 from analysis.tracking.parameters import TrackParameters
 from analysis.tracking.picture import Picture
 from analysis.tracking.plan import Leg, Plan, make_plan
 from analysis.tracking.tracks import Loss, Tracks
+from analysis.tracking.watching import watched
 
-_REVISABLE = {"corrections", "excluded"}
+_REVISABLE = {"corrections", "excluded", "capture_fps"}
 
 
 class TrackingRun:
     def __init__(self, source: Source, parameters: TrackParameters, progress: Progress) -> None:
-        self._video, self._parameters, self._progress = Video(source.path, source.frames), parameters, progress
+        self._video = Video(source.path, source.frames, masks=parameters.masks)
+        self._parameters, self._progress, self._recorder = parameters, progress, RecorderWatch()
+        self._timing: Timing | None = None
         self._names = tuple(site.name for site in parameters.sites)
         self._plain_spots: list[tuple[str, float]] = []
         self._frames_done, self._frames_due = 0, 1.0
@@ -41,14 +45,9 @@ class TrackingRun:
         body = Body.in_picture(parameters.body_length, video.width, video.height)
         if self._tracks.trunk and not body.is_given:  # It sets the thresholds. Features stay in px unless it is given.
             body = Body(TRUNKS * self._tracks.trunk, "px")
+        self._tracks.timing = self._timing or Timing.found(self._recorder.faults(), self._tracks.times_s)
         result = tracks_result(
-            video,
-            self._tracks,
-            body,
-            method=parameters.method,
-            excluded=pairs(parameters.excluded),
-            hidden=self._plan.hidden,
-            plain_spots=set(self._plain_spots),
+            video, self._tracks, body, parameters, parameters.method, self._plan.hidden, set(self._plain_spots)
         )
         self._progress(1.0)
         return movement_of(result, body).added_to(result)
@@ -78,7 +77,11 @@ class TrackingRun:
 
         plan, tracks = plan_for(self._parameters), Tracks(self._names, first, table.times_s[first : frames.stop])
         legs = plan.legs
-        if earlier and isinstance(before := earlier.parameters, TrackParameters) and self._revises(before):
+        if (
+            earlier
+            and isinstance(before := earlier.parameters, TrackParameters)
+            and self._revises(before, earlier.result)
+        ):
             legs = self._keep(earlier.result, plan_for(before), plan, tracks)
         for step in (-1, 1):
             self._frames_due += sum(high - low for low, high in _stretches(legs, step))
@@ -92,8 +95,10 @@ class TrackingRun:
                 self._follow(read, due, tracks)
         return plan, tracks
 
-    def _revises(self, before: TrackParameters) -> bool:
-        """Whether the parameters only add corrections to those, or exclude other stretches."""
+    def _revises(self, before: TrackParameters, earlier: Result) -> bool:
+        """Whether the parameters only add corrections to those, or change what is measured on the same tracks."""
+        if "camera_moved" not in earlier.summary:  # Format 1 did not measure the camera.
+            return False
         same = before.model_dump(exclude=_REVISABLE) == self._parameters.model_dump(exclude=_REVISABLE)
         return same and self._parameters.corrections[: len(before.corrections)] == before.corrections
 
@@ -103,6 +108,7 @@ class TrackingRun:
         for leg in kept:
             tracks.copy(leg.site, leg.frames, earlier.table("tracks"))
         tracks.camera, tracks.trunk = CameraPath.of(earlier, tracks.first), earlier.summary.get("trunk_px") or 0.0
+        self._timing = Timing.of(earlier)
         for number, site in enumerate(earlier.summary["sites"]):
             self._plain_spots += [(site["name"], time_s) for time_s in site["plain_at_s"]]
             last = tracks.first + len(tracks) - 1
@@ -111,7 +117,7 @@ class TrackingRun:
         return [leg for leg in plan.legs if leg not in kept]
 
     def _follow(self, frames: Iterable[Frame], legs: Sequence[Leg], tracks: Tracks) -> None:
-        with closing(read_ahead(_pictures(frames, tracks.camera))) as pictures:
+        with one_opencv_thread(), closing(read_ahead(watched(frames, tracks.camera, self._recorder))) as pictures:
             self._plain_spots += follow_legs(self._counted(pictures), legs, self._parameters, tracks)
 
     def _counted(self, pictures: Iterable[tuple[int, float, Picture]]) -> Iterator[tuple[int, float, Picture]]:
@@ -122,15 +128,6 @@ class TrackingRun:
 
     def _time_range(self) -> tuple[float, float]:
         return self._parameters.start_s, self._parameters.end_s or float("inf")
-
-
-def _pictures(frames: Iterable[Frame], camera: CameraPath) -> Iterator[tuple[int, float, Picture]]:
-    watch, last = CameraWatch(), -1
-    for frame in frames:
-        picture = Picture.of(frame)
-        camera.put(frame.index, watch.look(frame.time_s, picture.pyramid), backwards=frame.index < last)
-        last = frame.index
-        yield frame.index, frame.time_s, picture
 
 
 def _stretches(legs: Sequence[Leg], step: int) -> list[tuple[int, int]]:

@@ -4,12 +4,14 @@ import math
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.movement.camera import CameraPath
+from analysis.movement.timing import Timing
 from analysis.result import Column, Table, frame_columns
 from analysis.signals.kinematics import speed
 from analysis.signals.spans import within
@@ -32,13 +34,14 @@ class Tracks:
     """Packed numbers, 20 bytes a site and frame, from the frame `first` on. A site is absent until it is put.
 
     `times_s` are those of the frames known beforehand. `losses` holds the sites that were not seen again.
-    `camera` is how the camera moved in those frames, and `trunk` the length of the infant's in px, if it was seen.
+    `camera` is how the camera moved in those frames, and `timing` when they were taken. `trunk` is the length of
+    the infant's in px, if it was seen.
     """
 
     def __init__(self, sites: tuple[str, ...], first: int, times_s: NDArray[np.float64] | None = None) -> None:
         self.sites, self.first = sites, first
         self.losses: dict[str, Loss] = {}
-        self.camera, self.trunk = CameraPath(first), 0.0
+        self.camera, self.timing, self.trunk = CameraPath(first), Timing(), 0.0
         self._times_s = array("d", b"" if times_s is None else times_s.tobytes())
         self._values = {name: array("f", [none]) * (len(self) * len(sites)) for name, none in _ABSENT.items()}
 
@@ -93,16 +96,21 @@ class Tracks:
             if name in earlier:
                 self._column(name)[rows] = earlier[name][rows]
 
+    def unmeasured(self) -> dict[str, Sequence[tuple[float, float]]]:
+        """The spans that the camera or the recorder spoiled, by reason."""
+        return {"camera": self.camera.unfollowed(self.times_s), "stall": self.timing.stalls}
+
     def table(self, excluded: Sequence[tuple[float, float]] = ()) -> Table:
         """A row for each frame and site. It shares this object's memory, so no frame can be added afterwards."""
         count, times_s = len(self.sites), np.frombuffer(self._times_s, np.float64)
         x, y, confidence, angle, scale = map(self._column, _ABSENT)
         left_out, speeds = within(times_s, excluded), np.empty_like(x)
         steady = self.camera.steadied((x + np.complex64(1j) * y).reshape(-1, count))
-        unmeasured = left_out | within(times_s, self.camera.unfollowed(times_s))
+        is_unmeasured = left_out | within(times_s, chain(*self.unmeasured().values()))
+        kept, real_s = self.timing.real(times_s)
         for site, path in enumerate(steady.T):
-            is_doubtful = unmeasured | (confidence[site::count] < SURE)
-            speeds[site::count] = speed(times_s, np.where(is_doubtful, np.nan, path.real), path.imag)
+            trusted = np.where(is_unmeasured | (confidence[site::count] < SURE), np.nan, path.real)
+            speeds[site::count] = self.timing.spread(speed(real_s, trusted[kept], path.imag[kept]))
         frames = np.arange(self.first, self.first + len(self), dtype=np.int32)
         columns = [
             *frame_columns(np.repeat(frames, count), np.repeat(times_s, count)),

@@ -1,6 +1,5 @@
 """Which positions of a track may be measured. A tracker's own slip must not become the infant's movement."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.movement.paths import EvenPath
-from analysis.result import Table
+from analysis.result import Result
 from analysis.signals.spans import runs, within
 from analysis.skeleton.evidence import DOUBTED
 from analysis.tracking.doubts import SURE
@@ -23,27 +22,28 @@ _BRIDGE_CONTRAST, _BRIDGE_SLACK = 1.5, 0.003
 
 def doubt_jumps(tracks: Tracks, body_length: float) -> None:
     """Lowers the confidence on either side of a jump, and of a leap away and straight back."""
-    intervals_s = np.diff(tracks.times_s)
+    kept, real_s = tracks.timing.real(tracks.times_s)
+    intervals_s = np.diff(real_s)
     for site in range(len(tracks.sites)):
         places, confidence = tracks.path(site)
-        steps = np.diff(tracks.camera.steadied(places)) / body_length
+        steps = np.diff(tracks.camera.steadied(places)[kept]) / body_length
         size = np.pad(np.nan_to_num(np.abs(steps)), 2)
         is_large = (size[2:-2] > _JUMP) & (size[2:-2] > _JUMP_SPEED * intervals_s)
         alone = size[2:-2] > _JUMP_CONTRAST * np.maximum(size[1:-3], size[3:-1])
         returns = np.abs(steps + np.append(steps[1:], np.nan)) < size[2:-2] / _JUMP_CONTRAST
         returns &= size[2:-2] > _JUMP_CONTRAST * np.maximum(size[1:-3], size[4:])
         flags = np.pad(is_large & (alone | returns), 1)
-        confidence = np.where(flags[1:] | flags[:-1], np.minimum(confidence, DOUBTED), confidence)
+        confidence = np.where(tracks.timing.spread(flags[1:] | flags[:-1]), np.minimum(confidence, DOUBTED), confidence)
         tracks.put_path(site, range(tracks.first, tracks.first + len(tracks)), places, confidence)
 
 
-def trusted_places(table: Table, site: str, unmeasured: Sequence[tuple[float, float]] = ()) -> NDArray[np.complex64]:
-    """With the camera's movement taken out, and NaN where doubtful, excluded or in an `unmeasured` span."""
+def trusted_places(result: Result, site: str) -> NDArray[np.complex64]:
+    """With the camera's movement taken out, and NaN where doubtful, excluded or unmeasured."""
+    table, spoiled = result.table("tracks"), result.table("unmeasured")
     x, y = (table.series(f"steady_{axis}" if "steady_x" in table else axis, site) for axis in "xy")
-    is_left_out = (table.series("excluded", site) == 1) | within(table.series("time_s", site), unmeasured)
-    places = x + np.complex64(1j) * y
-    places[is_left_out | (table.series("confidence", site) < SURE)] = complex(np.nan, np.nan)
-    return np.asarray(places)
+    is_left_out = within(table.series("time_s", site), zip(spoiled["start_s"], spoiled["end_s"], strict=True))
+    is_left_out |= (table.series("excluded", site) == 1) | (table.series("confidence", site) < SURE)
+    return np.where(is_left_out, np.complex64(complex(np.nan, np.nan)), x + np.complex64(1j) * y)
 
 
 def even_path(times_s: NDArray[np.float64], places: NDArray[Any], body_length: float) -> EvenPath:

@@ -81,7 +81,7 @@ class LimbTracker:
             self._variance += error**2 if picture.contains(self.at.real, self.at.imag) else math.inf
             if found is None and abs(time_s - self._recognised_s) >= _RECOGNISE_EVERY_S:
                 self._recognise(picture, time_s)
-        fix = found and Match(self.at.real, self.at.imag, found.confidence)
+        fix = Match(self.at.real, self.at.imag, found.confidence) if found else None
         self.trail.add(fix, step, error, is_rigid=self._is_rigid)
         self._note_anchor(found, was_hidden)
         self._note_holding(is_sure, abs(time_s - self._time_s))

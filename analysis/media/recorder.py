@@ -1,0 +1,65 @@
+"""Watching for what a recorder does to a video: frozen pictures, repeated frames and wrong timestamps."""
+
+import math
+from array import array
+from collections import deque
+from typing import Any
+
+import cv2
+import numpy as np
+
+from analysis.media.display import Pixels
+from analysis.media.recorder_faults import Changes, Faults, find_faults, is_dip
+
+# Pictures are compared at a size whose longer side is from this long to twice as long, in cells of so many px.
+SIDE, _CELL = 120, 10
+
+
+class RecorderWatch:
+    """Give it every frame in order, forwards or backwards. Call `restart` before going on somewhere else."""
+
+    def __init__(self) -> None:
+        self._rows = array("d")
+        self._recent = deque[tuple[float, Pixels, Pixels, float]](maxlen=3)
+
+    def restart(self) -> None:
+        self._recent.clear()
+
+    def look(self, time_s: float, grey: Pixels, small: Pixels | None = None) -> None:
+        """`small` is the picture halved until its longer side is under 240 px, if the caller has that."""
+        stride = 2 ** max(math.floor(math.log2(max(grey.shape) / SIDE)), 0)
+        sample, change = np.ascontiguousarray(grey[:: 2 * stride, :: 2 * stride]), math.nan
+        small = _halved(grey, stride) if small is None else small
+        if self._recent:
+            last_s, last_small, last_sample, last_change = self._recent[-1]
+            change = _change(last_small, small)
+            if len(self._recent) == 3 and is_dip(self._recent[1][3], last_change, change):
+                # A limb that turns back also rests for a frame, but then comes to where it was before.
+                self._rows[-1] = _change(self._recent[0][1], small) > max(change, self._recent[1][3])
+            noise = cv2.norm(last_sample, sample, cv2.NORM_L1) / sample.size
+            self._rows.extend((min(time_s, last_s), max(time_s, last_s), change, noise, False))
+        self._recent.append((time_s, small, sample, change))
+
+    def faults(self, start_s: float = -math.inf) -> Faults:
+        """Of the frames so far, from `start_s` on."""
+        rows = np.frombuffer(self._rows).reshape(-1, 5)
+        rows = rows[rows[:, 0] >= start_s]
+        earlier_s, later_s, *measures = rows[np.unique(rows[:, 1], return_index=True)[1]].T
+        times_s = np.union1d(earlier_s, later_s) if len(rows) else np.array([each[0] for each in self._recent][-1:])
+        change, noise, is_repeat = found = np.zeros((3, len(times_s)))
+        found[:, np.searchsorted(times_s, later_s)] = measures
+        return find_faults(Changes(times_s, change, noise, is_repeat > 0))
+
+
+def _halved(picture: Any, by: int) -> Any:
+    for _ in range(by.bit_length() - 1):
+        height, width = max(picture.shape[0] // 2, 1), max(picture.shape[1] // 2, 1)
+        picture = cv2.resize(picture[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
+    return picture
+
+
+def _change(before: Pixels, after: Pixels) -> float:
+    """The mean difference, in grey levels, in the cell in which it is greatest."""
+    sums = cv2.integral(cv2.absdiff(before, after))[::_CELL, ::_CELL]
+    rows = sums[1:] - sums[:-1]
+    return float((rows[:, 1:] - rows[:, :-1]).max(initial=0)) / _CELL**2
