@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from bisect import bisect_left
 from collections import deque
 from typing import Any
 
@@ -40,10 +41,12 @@ class RecorderWatch:
             self._rows.extend((min(time_s, last_s), max(time_s, last_s), change, noise, False))
         self._recent.append((time_s, small, sample, change))
 
-    def faults(self, start_s: float = -math.inf) -> Faults:
-        """Of the frames so far, from `start_s` on."""
-        rows = np.frombuffer(self._rows).reshape(-1, 5)
-        rows = rows[rows[:, 0] >= start_s]
+    def faults(self, start_s: float = -math.inf, end_s: float = math.inf) -> Faults:
+        """Of the frames so far. Only after a pass forwards can they be limited in time."""
+        # A copy, since another thread may be adding to them.
+        first = bisect_left(range(len(self._rows) // 5), start_s, key=lambda row: self._rows[5 * row])
+        rows = np.frombuffer(self._rows[5 * first :]).reshape(-1, 5)
+        rows = rows[: np.searchsorted(rows[:, 1], end_s, "right")] if end_s < math.inf else rows
         earlier_s, later_s, *measures = rows[np.unique(rows[:, 1], return_index=True)[1]].T
         times_s = np.union1d(earlier_s, later_s) if len(rows) else np.array([each[0] for each in self._recent][-1:])
         change, noise, is_repeat = found = np.zeros((3, len(times_s)))

@@ -139,7 +139,7 @@ def _unsure(changes: Changes, is_stalled: Flags) -> Spans:
 
 def _in_pattern(is_plain: Flags, change: Values) -> Flags:
     """Padding goes on at its steady pace where too little moves to show it. A lone repeat must be beyond doubt."""
-    plain = np.flatnonzero(is_plain)
+    plain = np.flatnonzero(is_plain[:-1])
     repeats = np.zeros_like(is_plain)
     repeats[plain] = change[plain] < _LONE_DIP * np.minimum(change[plain - 1], change[plain + 1])
     apart = np.diff(plain)

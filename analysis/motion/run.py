@@ -2,28 +2,35 @@
 
 from array import array
 from collections import deque
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from analysis.filming import slow_motion, unmeasured_table
 from analysis.media.display import Pixels
+from analysis.media.overlays import open_masked, with_masks
 from analysis.media.reading import one_opencv_thread, read_ahead
-from analysis.media.video import Video
 from analysis.motion.cells import CellWatch
-from analysis.motion.change import Comparer, Small
+from analysis.motion.gate import Comparison, Gate
 from analysis.motion.kernels import moments
+from analysis.motion.limbs import suggest_limbs
 from analysis.motion.parameters import MotionParameters
 from analysis.motion.sites import place_name, suggest_sites
+from analysis.motion.steadying import Reduced, Steadier
 from analysis.movement import features
 from analysis.movement.body import Body
+from analysis.movement.camera import camera_notices
 from analysis.movement.description import Movement
 from analysis.movement.paths import EvenPath
+from analysis.movement.timing import Timing
 from analysis.pipeline import Progress, Source
 from analysis.region import Region
-from analysis.result import Column, Episode, Result, Table, frame_columns
+from analysis.result import Column, Result, Table, frame_columns
 from analysis.signals.spans import merge, within
 from analysis.time_range import pairs, share_done, starts_too_late
 
@@ -35,24 +42,38 @@ _AT_ONCE = 16
 
 class MotionRun:
     def __init__(self, source: Source, parameters: MotionParameters, progress: Progress) -> None:
-        self._video = video = Video(source.path, source.frames)
+        video, self._overlays = open_masked(source, parameters.masks, parameters.start_s)
+        self._video, masks = video, (*parameters.masks, *self._overlays)
         self._parameters, self._progress, self._excluded = parameters, progress, merge(pairs(parameters.excluded))
         whole = Region.model_construct(x=0, y=0, width=video.width, height=video.height)
         self._region = region = parameters.roi.clipped(video.width, video.height) if parameters.roi else whole
         self._body = Body.in_picture(parameters.body_length, region.width, region.height)
-        self._comparer = Comparer(region.width, region.height)
+        self._frames = video.read_between(parameters.start_s, parameters.end_s)
+        if (first := next(self._frames, None)) is None:
+            raise starts_too_late(parameters.start_s)
+        self._opening, self._first, self._steadier = first, first.index, Steadier(region, masks, first.index)
+        self._comparer, self._slow = self._steadier.comparer, slow_motion(video, parameters.capture_fps)
         self._centres = self._grid(*self._comparer.cells)
         names = [place_name(x, y, video.width, video.height) for x, y in self._centres]
         self._pixel_size = np.divide((region.width, region.height), self._comparer.size)
-        share = region.width * region.height / (video.width * video.height)
-        self._watch = CellWatch(names, self._pixel_size, share, self._body, self._excluded)
+        self._share = region.width * region.height / (video.width * video.height)
+        excluded = [(start / self._slow, end / self._slow) for start, end in self._excluded]
+        self._watch = CellWatch(names, self._pixel_size, self._share, self._body, excluded)
+        body_share = self._body.length / Body.in_picture(None, video.width, video.height).length
+        self._gate = Gate(self._watch, self._steadier.recorder, self._slow, body_share)
         self._heat, self._heated = np.zeros([side // 2 for side in self._comparer.size[::-1]]), 0
-        self._times_s, self._moments, self._first = array("d"), array("f"), 0
+        self._times_s, self._moments = array("d"), array("f")
 
     def result(self) -> Result:
         self._read()
-        table, episodes, watch = self._table(), self._watch.episodes(), self._watch
-        sites = suggest_sites(self._video, self._region, self._centres, watch.activity, watch.best_s, self._body.length)
+        table, camera, times_s = self._table(), self._steadier.camera, np.frombuffer(self._times_s)
+        timing = replace(Timing.found(self._steadier.recorder.faults(), times_s), slow_motion=self._slow)
+        spoiled = {
+            "camera": camera.unfollowed(times_s),
+            "stall": timing.stalls,
+            "large_change": self._gate.large_changes,
+        }
+        movement = self._describe(table, timing, within(times_s, chain(self._excluded, *spoiled.values())))
         summary = {
             "width": self._video.width,
             "height": self._video.height,
@@ -61,35 +82,57 @@ class MotionRun:
             "end_s": self._times_s[-1],
             "excluded": self._excluded,
             "region": self._region.model_dump(),
-            "suggested_sites": sites,
+            "camera_moved": camera.has_moved,
+            "camera_moves": spoiled["camera"],
+            "suggested_sites": self._suggested_sites(),
         }
-        result = Result(summary, (table, self._heat_table()), warnings=tuple(self._video.warnings))
-        return self._describe(table, episodes).added_to(result)
+        tables = (table, self._heat_table(), unmeasured_table(spoiled), *camera.tables(times_s))
+        warnings = (*self._video.warnings, *camera_notices(spoiled["camera"]), *self._notices())
+        result = with_masks(Result(summary, tables, warnings=warnings), self._parameters.masks, self._overlays)
+        return timing.added_to(movement.added_to(result), self._first, times_s)
 
     def _read(self) -> None:
-        video, recent = self._video, deque[tuple[float, Small]]()
+        video, recent, lag_s = self._video, deque[Reduced](), LAG_S * self._slow
         span_s = self._parameters.start_s, self._parameters.end_s
-        frames = video.read_between(*span_s)
-        reduced = (
-            (each.index, each.time_s, self._comparer.reduce(self._region.crop(each.yuv())[0])) for each in frames
-        )
+        reduced = map(self._steadier.reduce, chain([self._opening], self._frames))
         # The work on a frame is so little that handing each to another thread would cost as much again.
         with one_opencv_thread(), closing(read_ahead(iter(lambda: list(islice(reduced, _AT_ONCE)), []))) as batches:
-            for index, time_s, picture in chain.from_iterable(batches):
-                self._progress(share_done(time_s, *span_s, video.estimated_duration_s))
-                self._first = index - len(self._times_s)
+            for frame in chain.from_iterable(batches):
+                self._progress(share_done(time_s := frame.time_s, *span_s, video.estimated_duration_s))
                 self._times_s.append(time_s)
-                while len(recent) > 1 and abs(time_s - recent[1][0] - LAG_S) < abs(time_s - recent[0][0] - LAG_S):
+                while len(recent) > 1 and abs(time_s - recent[1].time_s - lag_s) < abs(
+                    time_s - recent[0].time_s - lag_s
+                ):
                     recent.popleft()
-                if recent and time_s - recent[0][0] > 0.7 * LAG_S:
-                    mask, sums = self._comparer.compare(recent[0][1], picture)
-                    self._watch.add(time_s, time_s - recent[0][0], sums)
-                    self._measure(time_s, mask)
+                if recent and time_s - recent[0].time_s > 0.7 * lag_s:
+                    self._compare(recent[0], frame)
                 else:
                     self._moments.extend([np.nan] * 4)
-                recent.append((time_s, picture))
-        if not self._times_s:
-            raise starts_too_late(self._parameters.start_s)
+                recent.append(frame)
+        self._gate.release()
+
+    def _compare(self, before: Reduced, after: Reduced) -> None:
+        mask, sums = self._comparer.compare(self._steadier.laid_over(before, after), after.small)
+        self._measure(after.time_s, mask)
+        moving = self._moments[-4] / mask.size * self._share
+        self._gate.add(Comparison(before.time_s, after.time_s, sums, moving, before.cuts != after.cuts))
+
+    def _suggested_sites(self) -> list[dict[str, Any]]:
+        video, activity = self._video, self._watch.activity
+        if not activity.any():
+            return []
+        moments_s = [self._times_s[round(share * (len(self._times_s) - 1))] for share in (0, 0.5, 0.9)]
+        best_s = np.clip(self._watch.best_s * self._slow, self._times_s[0], self._times_s[-1])
+        return suggest_limbs(video, self._centres, activity, moments_s) or suggest_sites(
+            video, self._region, self._centres, activity, best_s, self._body.length
+        )
+
+    def _notices(self) -> Iterator[str]:
+        if large_s := sum(end - start for start, end in self._gate.large_changes):
+            yield (
+                f"For {large_s:.1f} s, more of the picture moves than an infant's limbs would, as under a carer's arm. "
+                "Episodes and features leave that out. If it is the infant in a close-up, give the body length."
+            )
 
     def _measure(self, time_s: float, mask: Pixels) -> None:
         is_counted = not any(start <= time_s < end for start, end in self._excluded)
@@ -129,13 +172,15 @@ class MotionRun:
         region, places = self._region, np.indices((rows, columns))[::-1].reshape(2, -1).T
         return (places + 0.5) * (region.width / columns, region.height / rows) + (region.x - 0.5, region.y - 0.5)
 
-    def _describe(self, table: Table, episodes: list[Episode]) -> Movement:
+    def _describe(self, table: Table, timing: Timing, is_left_out: NDArray[np.bool_]) -> Movement:
+        episodes, (kept, real_s) = self._watch.episodes(), timing.real(table["time_s"])
+        places = self._steadier.camera.steadied(table["centroid_x"] + np.complex64(1j) * table["centroid_y"])
         strength, half, x, y = (
-            np.where(table["excluded"], np.float32("nan"), table[name])
-            for name in ("strength", "strength_first_half", "centroid_x", "centroid_y")
+            np.where(is_left_out, np.float32("nan"), values)[kept]
+            for values in (table["strength"], table["strength_first_half"], places.real, places.imag)
         )
         active = features.of_known(np.where(np.isnan(strength), np.nan, 100.0 * (strength > _ACTIVE_PERCENT)), np.mean)
-        centroid = EvenPath.of(table["time_s"], np.column_stack([x, y]))
+        centroid = EvenPath.of(real_s, np.column_stack([x, y]))
         measured_s = active.share * len(centroid.places) / centroid.rate_hz
         overall = {
             **features.path_features(self._steady_path(), self._body),
@@ -146,7 +191,7 @@ class MotionRun:
             "strength_sd": features.of_known(strength, np.std),
             **features.episode_features(episodes, measured_s, active.share),
         }
-        return Movement(self._body, episodes, overall, {}, measured_s)
+        return Movement(self._body, timing.as_shown(episodes), overall, {}, measured_s)
 
     def _steady_path(self) -> EvenPath:
         """Where the centroid would go if it did not leap whenever a limb starts or stops."""

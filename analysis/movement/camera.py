@@ -1,6 +1,7 @@
 """The camera's movement through a recording, and positions with it taken out."""
 
 from array import array
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -85,3 +86,14 @@ class CameraPath:
         steps[~followed] = 1, 0
         turn = np.cumprod(steps[:, 0])
         return turn, turn * np.cumsum(steps[:, 1] / turn), followed
+
+
+def camera_notices(unfollowed: Sequence[tuple[float, float]]) -> list[str]:
+    if not unfollowed:
+        return []
+    (start_s, end_s), others = unfollowed[0], len(unfollowed) - 1
+    more = f", and {others} more time{'s' * (others > 1)}," if others else ""
+    return [
+        f"The camera moved from {start_s:.1f} to {end_s:.1f} s{more} in a way that could not be measured, as at a cut. "
+        "Speeds, episodes and features leave that out."
+    ]

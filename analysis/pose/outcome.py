@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from analysis.media.overlays import open_masked, with_masks
 from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Video
 from analysis.motion.parameters import MotionParameters
@@ -30,8 +31,8 @@ def skeleton_result(
     method: str,
     has_camera: bool = False,
 ) -> Result:
-    """`tracks` may have any of the joints, and other sites too. Unless it `has_camera` and timing, those are measured."""
-    video = Video(source.path, source.frames, masks=parameters.masks)
+    """`tracks` may have any of the joints, and other sites too. Unless it `has_camera`, the filming is measured."""
+    video, overlays = open_masked(source, parameters.masks, parameters.start_s)
     if not has_camera:
         _watch(video, tracks, part_of(progress, 0, 0.5))
         progress = part_of(progress, 0.5, 1)
@@ -40,6 +41,7 @@ def skeleton_result(
     kept = (uncorrected_table(tracks),) if parameters.corrections else ()
     hidden = correct(video, tracks, parameters.corrections, body.length, part_of(progress, 0, 0.3))
     result = tracks_result(video, tracks, body, parameters, method, hidden)
+    result = with_masks(result, parameters.masks, overlays)
     table, *others = result.tables
     paths = {name: trusted_places(result, name) for name in tracks.sites}
     is_measured = can_be_measured(result.summary)

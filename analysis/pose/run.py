@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from analysis.media.overlays import open_masked
 from analysis.media.reading import one_opencv_thread, read_ahead
 from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Video
@@ -32,7 +33,7 @@ def find_pose(source: Source, parameters: PoseParameters, progress: Progress) ->
     if source.earlier and parameters.sees_as(source.earlier.parameters):
         tracks = uncorrected_tracks(source.earlier.result)
         return skeleton_result(source, tracks, parameters, progress, method=METHOD, has_camera=True)
-    video = Video(source.path, source.frames, masks=parameters.masks)
+    video, _ = open_masked(source, parameters.masks, parameters.start_s)
     tracks = _follow(video, parameters, part_of(progress, 0, _PASS_SHARE))
     result = skeleton_result(
         source, tracks, parameters, part_of(progress, _PASS_SHARE, 1), method=METHOD, has_camera=True

@@ -9,7 +9,6 @@ from analysis.media.video import Video
 from analysis.movement.body import Body
 from analysis.movement.description import Movement, describe_paths
 from analysis.movement.timing import Timing
-from analysis.region import Region
 from analysis.result import Result
 from analysis.signals.spans import merge
 from analysis.time_range import Span, pairs
@@ -24,8 +23,6 @@ class Filmed(Protocol):
 
     @property
     def excluded(self) -> tuple[Span, ...]: ...
-    @property
-    def masks(self) -> tuple[Region, ...]: ...
     @property
     def capture_fps(self) -> float | None: ...
 
@@ -53,7 +50,6 @@ def tracks_result(
         "start_s": float(times_s[0]),
         "end_s": float(times_s[-1]),
         "excluded": merge(pairs(parameters.excluded)),
-        "masks": [mask.model_dump() for mask in parameters.masks],
         "trunk_px": round(tracks.trunk, 1) or None,
         "camera_moved": tracks.camera.has_moved,
         "camera_moves": unmeasured["camera"],

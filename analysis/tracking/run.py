@@ -6,9 +6,10 @@ from contextlib import closing
 from itertools import chain
 
 from analysis.media.frame_table import TICKS_PER_SECOND
+from analysis.media.overlays import open_masked, with_masks
 from analysis.media.reading import one_opencv_thread, read_ahead, read_backwards
 from analysis.media.recorder import RecorderWatch
-from analysis.media.video import Frame, Video
+from analysis.media.video import Frame
 from analysis.movement.body import TRUNKS, Body
 from analysis.movement.camera import CameraPath
 from analysis.movement.timing import Timing
@@ -29,7 +30,7 @@ _REVISABLE = {"corrections", "excluded", "capture_fps"}
 
 class TrackingRun:
     def __init__(self, source: Source, parameters: TrackParameters, progress: Progress) -> None:
-        self._video = Video(source.path, source.frames, masks=parameters.masks)
+        self._video, self._overlays = open_masked(source, parameters.masks, parameters.start_s)
         self._parameters, self._progress, self._recorder = parameters, progress, RecorderWatch()
         self._timing: Timing | None = None
         self._names = tuple(site.name for site in parameters.sites)
@@ -50,7 +51,7 @@ class TrackingRun:
             video, self._tracks, body, parameters, parameters.method, self._plan.hidden, set(self._plain_spots)
         )
         self._progress(1.0)
-        return movement_of(result, body).added_to(result)
+        return movement_of(result, body).added_to(with_masks(result, parameters.masks, self._overlays))
 
     def _in_one_pass(self) -> tuple[Plan, Tracks]:
         """With every site at the start, nothing need be known of the video beforehand."""

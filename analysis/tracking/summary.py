@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from analysis.movement.camera import camera_notices
 from analysis.movement.description import movement_facts
 from analysis.plots import site_colours, site_label
 from analysis.result import Table
@@ -55,13 +56,7 @@ def summarise_sites(
 
 
 def track_warnings(summary: dict[str, Any]) -> list[str]:
-    warnings = []
-    if moves := summary["camera_moves"]:
-        more = f", and {len(moves) - 1} more time{'s' * (len(moves) > 2)}" if len(moves) > 1 else ""
-        warnings.append(
-            f"The camera moved from {moves[0][0]:.1f} to {moves[0][1]:.1f} s{more} in a way that could not be "
-            "measured, as at a cut, so speeds, episodes and features leave that out."
-        )
+    warnings = camera_notices(summary["camera_moves"])
     for site in summary["sites"]:
         if site["plain_at_s"]:
             warnings.append(
