@@ -17,7 +17,7 @@ from analysis.pipeline import Progress, Source, part_of
 from analysis.pose.corrections import uncorrected_tracks
 from analysis.pose.outcome import skeleton_result
 from analysis.pose.parameters import PoseParameters
-from analysis.pose.summary import METHOD
+from analysis.pose.summary import ADULT_BUILD, METHOD
 from analysis.result import Result
 from analysis.skeleton.following import SkeletonFollower
 from analysis.skeleton.joints import JOINTS
@@ -31,17 +31,18 @@ _PASS_SHARE = 0.85
 
 def find_pose(source: Source, parameters: PoseParameters, progress: Progress) -> Result:
     if source.earlier and parameters.sees_as(source.earlier.parameters):
-        tracks = uncorrected_tracks(source.earlier.result)
-        return skeleton_result(source, tracks, parameters, progress, method=METHOD, has_camera=True)
-    video, _ = open_masked(source, parameters.masks, parameters.start_s)
-    tracks = _follow(video, parameters, part_of(progress, 0, _PASS_SHARE))
-    result = skeleton_result(
-        source, tracks, parameters, part_of(progress, _PASS_SHARE, 1), method=METHOD, has_camera=True
-    )
-    return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *video.warnings])))
+        earlier = source.earlier.result
+        tracks, notices = uncorrected_tracks(earlier), [each for each in earlier.warnings if each == ADULT_BUILD]
+    else:
+        video, _ = open_masked(source, parameters.masks, parameters.start_s)
+        tracks, has_adult_build = _follow(video, parameters, part_of(progress, 0, _PASS_SHARE))
+        notices, progress = [*video.warnings, *[ADULT_BUILD] * has_adult_build], part_of(progress, _PASS_SHARE, 1)
+    result = skeleton_result(source, tracks, parameters, progress, method=METHOD, has_camera=True)
+    return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *notices])))
 
 
-def _follow(video: Video, parameters: PoseParameters, progress: Progress) -> Tracks:
+def _follow(video: Video, parameters: PoseParameters, progress: Progress) -> tuple[Tracks, bool]:
+    """Also gives whether the body looks like an adult's."""
     span_s = parameters.start_s, parameters.end_s
     frames = video.read_between(*span_s)
     if (first := next(frames, None)) is None:
@@ -59,4 +60,4 @@ def _follow(video: Video, parameters: PoseParameters, progress: Progress) -> Tra
     skeleton = evidence.skeleton(np.frombuffer(times_s), video.width, video.height)
     tracks = Tracks.of(JOINTS, first.index, np.frombuffer(times_s), skeleton.places, skeleton.confidence)
     tracks.camera, tracks.timing = camera, Timing.found(recorder.faults(), tracks.times_s)
-    return tracks
+    return tracks, skeleton.has_adult_build and bool(skeleton.confidence.any())

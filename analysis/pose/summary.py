@@ -8,6 +8,10 @@ from analysis.time_range import describe_range
 from analysis.tracking.summary import site_fact
 
 METHOD = "BlazePose full, joined by flow"
+ADULT_BUILD = (
+    "The body that was followed has the build of an adult, with a small head or long legs. Check that it is the "
+    "infant's. If it is not, mask the adult on the recording."
+)
 # Joints are measured if two sites beyond the trunk and head are trusted for this share of the time, or for this long.
 _ENOUGH_SHARE, _ENOUGH_S = 0.25, 60.0
 _POOR_SHARE, _ABSENT_SHARE = 0.5, 0.1

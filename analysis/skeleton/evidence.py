@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.skeleton.finding import adultness, is_adult_beside
 from analysis.skeleton.joining import beside_jumps, join, widened
 from analysis.skeleton.joints import OTHER_SIDE, Points, nearest_inside, spine
 from analysis.skeleton.network import Look
@@ -23,6 +24,8 @@ _ODDS, _MOST_SCATTER = (-3.4, 10.5, 0.8, -11.0), 0.25
 _SCORE, _BODY_SCATTER = (0.3, 0.45), (0.12, 0.07)
 # A joint that is put this many trunks outside the picture may well be just inside it.
 _AT_EDGE = 0.15
+# So many looks tell a body's build, and from this `adultness` on it is worth a warning.
+_LEAST_LOOKS, _ADULT = 10, 0.2
 GAP, DOUBTED = 0.2, 0.7
 """Below the first confidence there is no position. The second is the most for one beside a jump or at the edge."""
 
@@ -33,6 +36,7 @@ class Skeleton:
 
     places: NDArray[np.complex64]
     confidence: NDArray[np.float32]
+    has_adult_build: bool = False
 
     @property
     def trunk(self) -> float:
@@ -50,7 +54,7 @@ class Evidence:
     def __init__(self, joints: int) -> None:
         self._joints, self._steps, self._looks = joints, array("f"), array("f")
         self._look_rows, self._starts = array("q"), array("q")
-        self._votes = array("f")
+        self._votes, self._builds = array("f"), array("f")
         self._no_steps = array("f", [0] * 2 * joints + [np.inf] * joints)
 
     def __len__(self) -> int:
@@ -73,21 +77,29 @@ class Evidence:
         """None is a look that did not see the infant. Looks come in the order of their rows."""
         self._look_rows.append(row)
         self._votes.append(look.score * (1 if look.is_swapped else -1) if look else 0)
+        self._builds.append(adultness(look) if look else np.nan)
         packed = np.zeros((5, self._joints), np.float32)
         if look:
             packed[:] = np.broadcast_arrays(look.places.real, look.places.imag, look.heat, look.seen, look.score)
         self._looks.frombytes(packed.tobytes())
 
-    def skeleton(self, times_s: NDArray[np.float64], width: int, height: int, *, by_vote: bool = True) -> Skeleton:
-        """A limb keeps its column through the looks. But `by_vote`, where most of them for some seconds have it on the
-        other side, it takes that side's."""
+    def skeleton(
+        self, times_s: NDArray[np.float64], width: int, height: int, *, is_vouched_for: bool = False
+    ) -> Skeleton:
+        """Unless it `is_vouched_for`, as by a click, the looks have the last word: a limb takes the side that most of
+        them give it for some seconds, and a stretch that followed an adult before the infant was seen is dropped."""
         places = np.full((len(self), self._joints), np.nan, np.complex64)
         confidence = np.zeros(places.shape, np.float32)
         steps = np.frombuffer(self._steps, np.float32).reshape(-1, 3, self._joints)
         looks, rows = np.frombuffer(self._looks, np.float32).reshape(-1, 5, self._joints), np.array(self._look_rows)
         elapsed_s = np.abs(times_s - times_s[0])
-        for start, stop in pairwise([*self._starts, len(self)]):
-            own = slice(*np.searchsorted(rows, (start, stop)))
+        stretches = [(*ends, slice(*np.searchsorted(rows, ends))) for ends in pairwise([*self._starts, len(self)])]
+        builds = [float(np.nanmedian(self._builds[own])) for *_, own in stretches]
+        lasting = [build for build, (*_, own) in zip(builds, stretches, strict=True) if len(rows[own]) >= _LEAST_LOOKS]
+        infant = min(lasting or builds, default=0.0)
+        for build, (start, stop, own) in zip(builds, stretches, strict=True):
+            if not is_vouched_for and is_adult_beside(build, infant):
+                continue
             part = np.s_[start : start + int(np.isfinite(steps[start + 1 : stop, 2, 0]).sum()) + 1]
             trunk = _fill(places[part], confidence[part], elapsed_s[part], steps[part], looks[own], rows[own] - start)
             for path, sure in zip(places[part].T, confidence[part].T, strict=True):
@@ -95,13 +107,13 @@ class Evidence:
                 beyond = np.abs(path - inside)
                 np.minimum(sure, np.select([beyond == 0, beyond < _AT_EDGE * trunk], [1, DOUBTED], 0), out=sure)
                 path[:] = inside
-        if by_vote and len(rows):
+        if not is_vouched_for and len(rows):
             votes = _about(elapsed_s[rows], np.frombuffer(self._votes, np.float32), _SIDES_S)
             swapped = np.interp(elapsed_s, elapsed_s[rows], votes) > 0
             places[swapped], confidence[swapped] = places[swapped][:, OTHER_SIDE], confidence[swapped][:, OTHER_SIDE]
         confidence[confidence < GAP] = 0
         places[confidence == 0] = complex(np.nan, np.nan)
-        return Skeleton(places, confidence)
+        return Skeleton(places, confidence, infant > _ADULT)
 
 
 def _fill(places: Any, confidence: Any, times_s: Any, steps: Any, looks: Any, rows: Any) -> float:

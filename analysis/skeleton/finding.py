@@ -17,6 +17,7 @@ _SURVIVORS = (12, 6, 4)
 LEAST_SCORE = 0.42
 # In trunks: how far the joints may lie from those in the mirror image. On what is no body they lie anywhere.
 _MOST_SCATTER = 0.12
+_OLDER_BY = 0.7
 _LEGS = np.array([[JOINTS.index(joint) for joint in LIMB_JOINTS[limb]] for limb in ("left_foot", "right_foot")])
 
 
@@ -62,6 +63,11 @@ def adultness(look: Look) -> float:
     """Under 0 for an infant's build, with its large head and short legs, and over 0 for an adult's."""
     legs = np.abs(np.diff(look.places[_LEGS])).sum(1).max() / look.trunk
     return float((0.36 - look.head / look.trunk) / 0.1 + (legs - 1.5) / 0.4 * look.inside[_LEGS].all())
+
+
+def is_adult_beside(build: float, infant: float) -> bool:
+    """From the `adultness` of both. A long, thin infant can pass for an adult, but not beside themselves."""
+    return build > max(infant + _OLDER_BY, 0)
 
 
 def _squares(width: int, height: int) -> list[Square]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.skeleton.finding import LEAST_SCORE, Found, adultness, are_apart, find_bodies
+from analysis.skeleton.finding import LEAST_SCORE, Found, adultness, are_apart, find_bodies, is_adult_beside
 from analysis.skeleton.joints import HIPS, OTHER_SIDE, SHOULDERS, Points, spine
 from analysis.skeleton.network import Look, Networks, Square
 
@@ -15,7 +15,7 @@ _LEAST_SCORE_TO_FOLLOW = 0.25
 # A look is of someone or something else if the trunk lies this far from where the flow has it, or is this much larger.
 _MOST_LEAP, _MOST_GROWTH = 0.4, 1.4
 # A search costs forty looks, so the pause between searches grows while they bring nothing.
-_FIRST_PAUSE_S, _PAUSE_GROWTH, _LONGEST_PAUSE_S = 0.5, 1.5, (4.0, 60.0)
+_FIRST_PAUSE_S, _PAUSE_GROWTH, _LONGEST_PAUSE_S = 0.5, 1.5, (4.0, 12.0)
 _GOOD_SCORE, _BETTER_BY = 0.55, 0.08
 _ADULT = 0.5
 _MEMORY_S = 3.0
@@ -86,13 +86,14 @@ class Lookout:
         """An adult who leans in is nearer the camera, so of two people the infant is the smaller."""
         if self.trunk and self._adultness < _ADULT:
             bodies = [e for e in bodies if e.look.trunk < _MOST_GROWTH * self.trunk or adultness(e.look) < -_ADULT]
+            bodies = [each for each in bodies if not is_adult_beside(adultness(each.look), self._adultness)]
         if not bodies:
             return None
         others = [each for each in bodies[1:] if are_apart(each.look, bodies[0].look) and each.score > _GOOD_SCORE]
         chosen = min([bodies[0], *others], key=lambda each: math.log2(each.look.trunk) + adultness(each.look) / 2)
         if self.square is None or self._last is None:
             return chosen
-        is_another = are_apart(chosen.look, self._last) and self._adultness > max(adultness(chosen.look) + 1, 0)
+        is_another = are_apart(chosen.look, self._last) and is_adult_beside(self._adultness, adultness(chosen.look))
         return chosen if is_another or chosen.score > max(self._score, LEAST_SCORE) + _BETTER_BY else None
 
     def _sided(self, look: Look) -> Look:

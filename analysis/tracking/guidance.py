@@ -59,4 +59,4 @@ class Guidance:
     def skeleton(self) -> Skeleton | None:
         if not self.trunk:
             return None
-        return self._follower.finish().skeleton(np.frombuffer(self._times_s), *self._size, by_vote=False)
+        return self._follower.finish().skeleton(np.frombuffer(self._times_s), *self._size, is_vouched_for=True)
