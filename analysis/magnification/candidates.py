@@ -14,42 +14,58 @@ from scipy import fft
 
 from analysis.magnification.cells import Floats
 from analysis.magnification.levels import Levels
+from analysis.magnification.light import Flicker, ripple_amplitudes
 from analysis.signals.sampling import interpolate_rows
 
 LEAST_SCORE = 0.6
 """In still scenes, the best score at any frequency is usually 0.3 to 0.5."""
+_BRIEF_SCORE = 1.0
 _WINDOW_S, _WINDOW_CYCLES, _MOST_SAMPLES = 12.0, 4, 8192
 _PAIRS_SHARE = 0.03
 _FLOOR_BINS, _FLOOR_SHARE = 20, 0.25
 _APART = 1.12
 _KEYFRAME_DOUBT = 1.0
+# Under a light that changes by this share, the encoder lets whole blocks lag behind it, and neighbours then agree.
+_DEEP, _LIGHT_DOUBT, _LIGHT_OVERTONES = 0.003, 0.5, 3
 _MOST = 8
 
 
 @dataclass(frozen=True)
 class Scores:
-    """(windows, frequencies), and the sample at the middle of each window."""
+    """(windows, frequencies), the sample at the middle of each window, and what the light did in any of them."""
 
     frequencies_hz: NDArray[np.float64]
     values: Floats
     middles: NDArray[np.intp]
+    flickers: tuple[Flicker, ...] = ()
 
     def between(self, start: int, stop: int) -> Floats:
         """The mean score of the windows about these samples."""
+        return np.asarray(self._about(start, stop).mean(0))
+
+    def best(self, start: int, stop: int, hz: float) -> float:
+        """The best score near `hz` in any window about these samples."""
+        apart = np.abs(np.log(np.maximum(self.frequencies_hz, 1e-9) / hz))
+        return float(self._about(start, stop)[:, apart <= max(np.log(_APART), apart.min())].max())
+
+    def _about(self, start: int, stop: int) -> Floats:
         distance = np.maximum(np.maximum(start - self.middles, self.middles - stop), 0)
-        return np.asarray(self.values[distance == distance.min()].mean(0))
+        return np.asarray(self.values[distance == distance.min()])
 
     def peaks(self) -> list[float]:
-        """The frequencies that stand out, best first. A rhythm need be there for only half of the time."""
+        """The frequencies that stand out, best first: for half of the time or, far more clearly, for any of it."""
         ranked = np.sort(self.values, axis=0)
-        score, hz = ranked[len(ranked) // 2 :].mean(0), self.frequencies_hz
-        is_peak = (score >= np.append(score[1:], 0)) & (score > np.append(0, score[:-1])) & (score >= LEAST_SCORE)
+        found = self._peaks_of(ranked[len(ranked) // 2 :].mean(0), LEAST_SCORE, [])
+        return self._peaks_of(ranked[-1], _BRIEF_SCORE, found)[:_MOST]
+
+    def _peaks_of(self, score: Floats, least: float, earlier: list[float]) -> list[float]:
+        hz, found = self.frequencies_hz, list(earlier)
+        is_peak = (score >= np.append(score[1:], 0)) & (score > np.append(0, score[:-1])) & (score >= least)
         is_peak &= (np.append(score[1:], 1) != 0) & (np.append(1, score[:-1]) != 0)  # Not the skirt of a blanked line.
-        found: list[float] = []
         for at in hz[is_peak][np.argsort(-score[is_peak])]:
             if all(max(at / other, other / at) > _APART for other in found):
                 found.append(float(at))
-        return found[:_MOST]
+        return found
 
 
 def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Callable[[], None]) -> Scores | None:
@@ -63,10 +79,13 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
     frequencies = fft.rfftfreq(size, 1 / levels.rate_hz)
     # A band narrower than the spacing of frequencies still gets the nearest.
     wanted = np.abs(frequencies - np.clip(frequencies, low_hz, high_hz)) <= frequencies[1] / 2
-    values = []
-    for start in starts:
+    values, flickers = [], []
+    for start in starts.tolist():
         alive()
         values.append(_score(levels.read(start, start + length), size, wanted))
+        if flicker := _flicker(levels, start, start + length, size, wanted):
+            flickers.append(flicker)
+            values[-1] = _discounted(values[-1], flicker, frequencies[wanted], levels.rate_hz / length)
     is_real = ~levels.is_encoder_pattern(frequencies[wanted])
     # In colour, keyframes make neighbours agree. A real pulse may share their rate, so it is only held to a higher bar.
     doubted = levels.is_keyframe_pattern(frequencies[wanted], levels.rate_hz / length) & (
@@ -76,7 +95,32 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
         frequencies[wanted],
         np.asarray((np.array(values) - _KEYFRAME_DOUBT * doubted) * is_real, np.float32),
         starts + length // 2,
+        tuple(flickers),
     )
+
+
+def _flicker(levels: Levels, start: int, stop: int, size: int, wanted: NDArray[np.bool_]) -> Flicker | None:
+    """None if the sheet shares nothing but a slight unsteadiness, or the pattern of the encoder."""
+    if (light := levels.light_levels(start, stop)) is None:
+        return None
+    (amplitudes, is_line), hz = ripple_amplitudes(light, size), fft.rfftfreq(size, 1 / levels.rate_hz)
+    is_coded = levels.is_encoder_pattern(hz) | levels.is_keyframe_pattern(hz, levels.rate_hz / (stop - start))
+    amplitudes = np.where(is_coded & (amplitudes < _DEEP), 0, amplitudes)
+    is_line &= (amplitudes > 0) & (hz >= hz[wanted][0] / _LIGHT_OVERTONES) & (hz <= _APART * hz[wanted][-1])
+    # A Hann window spreads a line over one and a half times the resolution.
+    depth = float(np.sqrt(np.sum(amplitudes[wanted] ** 2) / (1.5 * size / (stop - start))))
+    lines = tuple(zip(hz[is_line].tolist(), amplitudes[is_line].tolist(), strict=True))
+    return Flicker(start, stop, depth, lines) if lines or depth > _DEEP else None
+
+
+def _discounted(score: Floats, flicker: Flicker, hz: NDArray[np.float64], resolution_hz: float) -> Floats:
+    """Compression leaves a little of the light in the cells, at its own rate and, if it is deep, at multiples."""
+    if max([flicker.depth, *(amplitude for _, amplitude in flicker.lines)]) > _DEEP:
+        score = score - _LIGHT_DOUBT
+    for line_hz, amplitude in flicker.lines:
+        multiples = np.clip(np.rint(hz / line_hz), 1, _LIGHT_OVERTONES if amplitude > _DEEP else 1)
+        score = np.where(np.abs(hz - multiples * line_hz) < 1.5 * resolution_hz, 0, score)
+    return score
 
 
 def _score(levels: Floats, size: int, wanted: NDArray[np.bool_]) -> Floats:

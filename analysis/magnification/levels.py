@@ -1,4 +1,4 @@
-"""From the measured changes to even signals, without gross movement and without the encoder's pattern."""
+"""From the measured changes to even signals, without gross movement, the light and the encoder's pattern."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.magnification.cells import Floats, Measurements
+from analysis.magnification.light import Light, shared_light
 from analysis.media.frame_table import FrameTable
 from analysis.signals.sampling import interpolate_rows
 from analysis.signals.spans import merge, runs, within
@@ -36,11 +37,15 @@ def typical_rate(times_s: NDArray[np.float64]) -> float:
 
 @dataclass(frozen=True)
 class Levels:
-    """Each cell's position or colour on an even grid of times. It is held still in the `left_out` spans."""
+    """Each cell's position or colour on an even grid of times. It is held still in the `left_out` spans.
+
+    `repeats` flags the frames that only repeat the one before.
+    """
 
     measured: Measurements
     rate_hz: float
     left_out: Spans
+    repeats: NDArray[np.bool_] | None = None
 
     def __len__(self) -> int:
         return round(float(self.measured.times_s[-1] - self.measured.times_s[0]) * self.rate_hz) + 1
@@ -77,14 +82,45 @@ class Levels:
         )
 
     def read(self, start: int, stop: int) -> Floats:
-        """(samples, components, rows, columns), counted from an arbitrary zero."""
+        """(samples, components, rows, columns), counted from an arbitrary zero, without what the light did."""
+        first, last = self._frames(start, stop)
+        changes, light = self._mended(self.measured.changes(first, last), first), self.light(start, stop)
+        return self._summed(light.removed_from(changes) if light else changes, start, stop)
+
+    def light(self, start: int, stop: int) -> Light | None:
+        """The changes that the sheet shares, in the frames about these samples."""
+        first, last = self._frames(start, stop)
+        # In motion, a blanket that breathes may shade as one, so there the light must change most of the picture.
+        sees_skin = self.measured.sees_skin and self.measured.components == 1
+        return shared_light(self._mended(self.measured.light(first, last), first), sees_skin=sees_skin)
+
+    def light_levels(self, start: int, stop: int) -> Floats | None:
+        """(samples, courses): the light's level, as a share of the usual one."""
+        light = self.light(start, stop)
+        return self._summed(light.changes, start, stop) if light else None
+
+    def camera(self) -> Floats:
+        """(samples, 4): how far the camera has moved, in px."""
+        first, last = self._frames(0, len(self))
+        return self._summed(self._mended(self.measured.camera[first:last].copy(), first), 0, len(self))
+
+    def _frames(self, start: int, stop: int) -> tuple[int, int]:
         wanted, times = self.times_s(start, stop), self.measured.times_s
         first = min(max(int(np.searchsorted(times, wanted[0])) - 1, 0), len(times) - 2)
-        last = max(min(int(np.searchsorted(times, wanted[-1])) + 1, len(times)), first + 2)
-        times, changes = times[first:last], self.measured.changes(first, last)
-        changes = _without_keyframe_jumps(changes, self.measured.kinds[first:last])
-        changes[within(times, self.left_out)] = 0
-        return interpolate_rows(wanted, times, np.cumsum(changes, axis=0))
+        return first, max(min(int(np.searchsorted(times, wanted[-1])) + 1, len(times)), first + 2)
+
+    def _mended(self, changes: Floats, first: int) -> Floats:
+        frames = slice(first, first + len(changes))
+        changes = _without_keyframe_jumps(changes, self.measured.kinds[frames])
+        changes[within(self.measured.times_s[frames], self.left_out)] = 0
+        return changes
+
+    def _summed(self, changes: Floats, start: int, stop: int) -> Floats:
+        frames = slice(*self._frames(start, stop))
+        times, levels = self.measured.times_s[frames], np.cumsum(changes, axis=0)
+        if self.repeats is not None and np.count_nonzero(fresh := ~self.repeats[frames]) > 1 and not fresh.all():
+            times, levels = times[fresh], levels[fresh]
+        return interpolate_rows(self.times_s(start, stop), times, levels)
 
 
 def _without_keyframe_jumps(changes: Floats, kinds: NDArray[np.uint8]) -> Floats:

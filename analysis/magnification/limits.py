@@ -1,5 +1,10 @@
 """What a clip can show, and the messages for what it cannot. Frequencies here are real ones."""
 
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
 from analysis.errors import InputError
 from analysis.magnification.parameters import PRESET_BANDS_HZ, MagnifyParameters, Region
 
@@ -7,6 +12,7 @@ LEAST_FRAMES = 24
 # Fewer cycles than the first cannot be told from drift, and fewer than the second cannot be filtered.
 _CYCLES_TO_FIND, _CYCLES_TO_FILTER = 4, 2
 _LOWEST_HZ = 0.25
+_LEAST_UNMASKED = 0.02
 
 
 def region_of(parameters: MagnifyParameters, width: int, height: int) -> Region:
@@ -17,6 +23,23 @@ def region_of(parameters: MagnifyParameters, width: int, height: int) -> Region:
     if min(roi.x, roi.y) < 0 or roi.x + roi.width > width or roi.y + roi.height > height:
         raise InputError(f"The region, {roi}, reaches outside the picture of {width} × {height} px. Draw it inside.")
     return Region(x=roi.x - roi.x % 2, y=roi.y - roi.y % 2, width=roi.width + roi.x % 2, height=roi.height + roi.y % 2)
+
+
+def covered_by(mask: Region, across: float, down: float, origin: tuple[int, int] = (0, 0)) -> tuple[slice, slice]:
+    """The rows and columns that a mask touches, of cells of this size that begin at `origin`."""
+    rows, columns = (
+        slice(max(math.floor(start / side), 0), max(math.ceil((start + length) / side), 0))
+        for start, length, side in ((mask.y - origin[1], mask.height, down), (mask.x - origin[0], mask.width, across))
+    )
+    return rows, columns
+
+
+def check_unmasked(region: Region, masks: Sequence[Region]) -> None:
+    is_open = np.ones((region.height, region.width), bool)
+    for mask in masks:
+        is_open[covered_by(mask, 1, 1, (region.x, region.y))] = False
+    if is_open.mean() < _LEAST_UNMASKED:
+        raise InputError("The masks cover all that would be measured. Remove one, or choose another region.")
 
 
 def search_band(parameters: MagnifyParameters, frames: int, rate_hz: float, speed_up: float) -> tuple[float, float]:

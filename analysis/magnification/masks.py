@@ -9,8 +9,10 @@ import numpy as np
 
 from analysis.magnification.cells import Floats, Grid
 from analysis.magnification.levels import Spans
+from analysis.magnification.limits import covered_by
 from analysis.magnification.parameters import Region
 from analysis.magnification.waveform import Place
+from analysis.media.display import Planes
 
 _FADE_S = 0.5
 # The share of the strongest cells' amplitude from which a cell is magnified at all, and from which it is in full.
@@ -43,6 +45,13 @@ class Masks:
         distances = [max(start - time_s, time_s - end) for start, end in self.left_out[max(near - 1, 0) : near + 1]]
         fade = min(max(min(distances, default=_FADE_S), 0) / _FADE_S, 1)
         return np.asarray(cv2.resize(self._cells[bisect_right(self._starts, time_s)] * np.float32(fade), shape[::-1]))
+
+
+def restore(magnified: Planes, original: Planes, mask: Region) -> None:
+    """Puts back what the user has masked."""
+    for step, target, source in zip((1, 2, 2), magnified, original, strict=True):
+        part = covered_by(mask, step, step)
+        target[part] = source[part]
 
 
 def _cells_of(place: Place) -> Any:

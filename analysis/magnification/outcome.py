@@ -1,16 +1,19 @@
 """A magnification as a result: its summary and tables, in real frequencies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from analysis.filming import unmeasured_table
+from analysis.magnification.gaps import Gaps
 from analysis.magnification.levels import Levels, Spans
 from analysis.magnification.parameters import MagnifyParameters
 from analysis.magnification.rhythm import Finding, Rhythm
 from analysis.magnification.settings import Settings, band_about
 from analysis.media.video import Video
+from analysis.movement.timing import Timing
 from analysis.result import Column, Episode, Result, Table
 from analysis.signals.rate import pauses_of
 from analysis.signals.spans import merge
@@ -27,12 +30,11 @@ class Outcome:
     finding: Finding
     settings: Settings
     speed_up: float
+    gaps: Gaps = field(default_factory=Gaps)
 
     def result(self, video: Video, space_time: dict[str, Any], files: dict[str, Path]) -> Result:
         rhythm, settings, times_s = self.finding.rhythm, self.settings, self.levels.measured.times_s
-        pauses = (
-            pauses_of(rhythm.wave, rhythm.rates, rhythm.hz, self.parameters.pause_s * self.speed_up) if rhythm else []
-        )
+        pauses, doubtful = self._pauses(rhythm) if rhythm else ([], [])
         nyquist_hz = self.levels.rate_hz / 2
         summary = {
             "mode": settings.mode,
@@ -42,6 +44,7 @@ class Outcome:
             "start_s": float(times_s[0]),
             "end_s": float(times_s[-1]),
             "speed_up": self.speed_up,
+            "set_aside": self._set_aside(),
             "region": self.levels.measured.grid.region.model_dump(),
             "excluded": merge(pairs(self.parameters.excluded)),
             "frequency_hz": self._real(rhythm.hz) if rhythm else None,
@@ -59,14 +62,46 @@ class Outcome:
             **self._rate_figures(rhythm),
             "pause_s": self.parameters.pause_s,
             "pauses": pauses,
+            "pauses_or_stalls": doubtful,
             "slice": space_time,
         }
-        stretches = sorted([*((*span, "movement") for span in self.gross), *((*span, "pause") for span in pauses)])
+        by_kind = {"movement": self.gross, "pause": pauses, "pause_or_stall": doubtful}
+        stretches = sorted((*span, kind) for kind, spans in by_kind.items() for span in spans)
         tables = (
-            (*self._signal_tables(rhythm), _stretches_table(stretches)) if rhythm else (_stretches_table(stretches),)
+            *(self._signal_tables(rhythm) if rhythm else ()),
+            _stretches_table(stretches),
+            unmeasured_table(self.gaps.by_reason),
         )
         episodes = tuple(Episode("pause", None, start, end) for start, end in pauses)
-        return Result(summary, tables, episodes, (*video.warnings, *self._warnings()), files)
+        warnings = (
+            *video.warnings,
+            *_doubts(doubtful),
+            *self._warnings(),
+            *map(_in_words, summary["set_aside"]),
+            *self.gaps.warnings,
+        )
+        timing = Timing(stalls=self.gaps.stalls, slow_motion=self.speed_up)
+        return timing.added_to(Result(summary, tables, episodes, warnings, files), 0, times_s)
+
+    def _pauses(self, rhythm: Rhythm) -> tuple[Spans, Spans]:
+        """Those that are pauses, and those that cannot be told from a stall."""
+        least_s, seen_s = self.parameters.pause_s * self.speed_up, rhythm.rates.times_s[np.isfinite(rhythm.rates.hz)]
+        found = pauses_of(rhythm.wave, rhythm.rates, rhythm.hz, least_s)
+        found = [pause for pause in found if self.gaps.shares_view(pause, seen_s)]
+        doubtful = [pause for pause in found if self.gaps.is_doubtful(pause, least_s)]
+        return [pause for pause in found if pause not in doubtful], doubtful
+
+    def _set_aside(self) -> list[dict[str, Any]]:
+        """What the camera and the light did that could have passed for a rhythm."""
+        aside: list[dict[str, Any]] = [{"cause": "camera", "hz": self._real(hz)} for hz in self.finding.camera_hz[:1]]
+        if flickers := self.finding.flickers:
+            hz, amplitude = max(
+                (line for each in flickers for line in each.lines), key=lambda line: line[1], default=(0, 0)
+            )
+            depth = max(amplitude, *(each.depth for each in flickers))
+            is_steady = amplitude > depth / 2
+            aside.append({"cause": "light", "hz": self._real(hz) if is_steady else None, "depth": round(depth, 5)})
+        return aside
 
     def _real(self, hz: float) -> float:
         return float(f"{hz * self.speed_up:.4g}")
@@ -120,11 +155,35 @@ class Outcome:
         return []
 
 
+def _doubts(doubtful: Spans) -> list[str]:
+    return [
+        f"The rhythm stops from {start:.1f} to {end:.1f} s"
+        + (f", and {len(doubtful) - 1} more time{'s' * (len(doubtful) > 2)}," if doubtful[1:] else ",")
+        + " while the whole picture stands still. That is either a pause or a stall of the recorder: this video is too "
+        "strongly compressed to tell which."
+        for start, end in doubtful[:1]
+    ]
+
+
+def _in_words(aside: dict[str, Any]) -> str:
+    pace = f"{60 * aside['hz']:,.0f} times a minute" if aside["hz"] else "at no steady rate"
+    if aside["cause"] == "camera":
+        return (
+            f"What repeats {pace} comes of the camera’s own movement, and was set aside: it is no breathing or pulse."
+        )
+    return (
+        f"The light on the whole picture changes by about {100 * aside['depth']:.2g}%, {pace}, as with a rippling lamp "
+        "or hunting exposure. The background shares that change, so it was set aside: it is no pulse or breathing."
+    )
+
+
 def _times(times_s: Any) -> Column:
     return Column("time_s", times_s, "s", "In the video's own time", decimals=6)
 
 
 def _stretches_table(stretches: list[tuple[float, float, str]]) -> Table:
     start_s, end_s = np.array([each[:2] for each in stretches]).reshape(-1, 2).T
-    kind = Column.of_text("kind", [each[2] for each in stretches], "A pause in the rhythm, or gross movement")
+    kind = Column.of_text(
+        "kind", [each[2] for each in stretches], "A pause, one that may be a stall, or gross movement"
+    )
     return Table("stretches", (Column("start_s", start_s, "s"), Column("end_s", end_s, "s"), kind))

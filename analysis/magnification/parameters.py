@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from analysis.filming import capture_fps_parameter, masks_parameter
 from analysis.pipeline import Parameters, parameter
 from analysis.region import LEAST_REGION_PX as LEAST_REGION_PX
 from analysis.region import Region as Region
@@ -54,18 +55,12 @@ class MagnifyParameters(RunsForwards):
     )
     start_s: float = start_parameter()
     end_s: float | None = end_parameter()
-    capture_fps: float | None = parameter(
-        None,
-        title="Capture rate",
-        description="For slow motion: the rate at which it was filmed.",
-        unit="fps",
-        ge=0.01,
-        le=100_000,
-    )
+    capture_fps: float | None = capture_fps_parameter(expert=False)
     pause_s: float = parameter(
         10.0, title="Shortest pause", description="Pauses this long or longer are listed.", unit="s", gt=0
     )
     excluded: tuple[Span, ...] = excluded_parameter()
+    masks: tuple[Region, ...] = masks_parameter()
     estimator: Literal["auto", "thesis"] = parameter(
         "auto",
         title="Estimator",

@@ -34,14 +34,19 @@ def _rhythm_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     if summary["frequency_hz"] is None:
         return [("Rhythm", f"None that is reliable: {summary['absent_because']}")]
     slow, fast = summary["rate_range_per_min"]
-    pauses = [f"{start:.1f} to {end:.1f} s" for start, end in summary["pauses"]]
-    more = f"; and {len(pauses) - _PAUSES_LISTED} more" if len(pauses) > _PAUSES_LISTED else ""
+    pauses, doubtful = _listed(summary["pauses"]), _listed(summary.get("pauses_or_stalls", []))
     return [
         ("Rate", f"{summary['rate_per_min']:,.1f} a minute ({summary['frequency_hz']:.3g} Hz)"),
         ("Range", f"{slow:,.0f} to {fast:,.0f} a minute, for 90% of the time covered"),
         ("Time covered", f"{summary['covered_share']:.0%}, with a median confidence of {summary['confidence']:.2f}"),
-        (f"Pauses of {summary['pause_s']:g} s or more", "; ".join(pauses[:_PAUSES_LISTED]) + more or "None found"),
+        (f"Pauses of {summary['pause_s']:g} s or more", pauses or ("None that is sure" if doubtful else "None found")),
+        *([("A pause or a stall of the recorder", doubtful)] if doubtful else []),
     ]
+
+
+def _listed(spans: list[tuple[float, float]]) -> str:
+    more = f"; and {len(spans) - _PAUSES_LISTED} more" if len(spans) > _PAUSES_LISTED else ""
+    return "; ".join(f"{start:.1f} to {end:.1f} s" for start, end in spans[:_PAUSES_LISTED]) + more
 
 
 PIPELINE = Pipeline(

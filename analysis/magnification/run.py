@@ -10,19 +10,23 @@ from dataclasses import replace
 from itertools import tee
 from pathlib import Path
 
+from analysis.filming import slow_motion
 from analysis.magnification import thesis
 from analysis.magnification.cells import Grid, Measurements, measure
-from analysis.magnification.levels import Levels, gross_movement, typical_rate
-from analysis.magnification.limits import region_of, search_band
+from analysis.magnification.gaps import Gaps
+from analysis.magnification.levels import Levels, typical_rate
+from analysis.magnification.limits import check_unmasked, region_of, search_band
 from analysis.magnification.magnifier import Magnifier
-from analysis.magnification.masks import Masks
+from analysis.magnification.masks import Masks, restore
 from analysis.magnification.outcome import Outcome
-from analysis.magnification.parameters import MagnifyParameters
+from analysis.magnification.parameters import MagnifyParameters, Region
 from analysis.magnification.rhythm import Finding, find_rhythm
 from analysis.magnification.settings import Settings, choose_band, choose_filter, choose_gain
 from analysis.magnification.space_time import Slice
 from analysis.magnification.temporal import ideal_reach_s
+from analysis.media.overlays import open_masked, with_masks
 from analysis.media.reading import read_ahead
+from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Frame, Video
 from analysis.media.writer import VideoWriter
 from analysis.pipeline import Progress, Source
@@ -40,6 +44,9 @@ class MagnificationRun:
         self._video, self._parameters = Video(source.path, source.frames), parameters
         self._folder, self._progress = folder, progress
         self._grid = Grid.over(region_of(parameters, self._video.width, self._video.height))
+        check_unmasked(self._grid.region, parameters.masks)
+        self._source, self._recorder = source, RecorderWatch()
+        self._overlays: list[Region] = []
         if table := source.frames:  # A band that cannot work is then refused before any decoding.
             count = table.index_at(parameters.end_s or table.duration_s) - table.index_at(parameters.start_s) + 1
             self._search_band(count, table.rate_hz)
@@ -50,31 +57,38 @@ class MagnificationRun:
             measured = self._measure(spool)
             rate_hz = typical_rate(measured.times_s) if len(measured.times_s) > 1 else 1.0
             search_hz = self._search_band(len(measured.times_s), rate_hz)
-            gross = gross_movement(measured, self._video.width, rate_hz)
-            levels = Levels(measured, rate_hz, merge([*gross, *pairs(self._parameters.excluded)]))
+            faults = self._recorder.faults()
+            gaps = Gaps.of(measured, faults, self._video.width, rate_hz)
+            left_out = merge([*gaps.spans, *pairs(self._parameters.excluded)])
+            levels = Levels(measured, rate_hz, left_out, faults.repeats)
             finding = find_rhythm(levels, search_hz, lambda: self._progress(_MEASURING_SHARE))
         finally:
             spool.unlink(missing_ok=True)
         settings = self._settings(levels, finding, search_hz)
         cut = Slice(self._grid, finding.rhythm, measured.times_s, (self._video.width, self._video.height))
         files = {**self._magnify(levels, finding, settings, cut), **cut.write(self._folder)}
-        outcome = Outcome(self._parameters, levels, gross, finding, settings, self._speed_up(rate_hz))
-        return outcome.result(self._video, cut.describe(), files)
+        outcome = Outcome(self._parameters, levels, gaps.gross, finding, settings, self._speed_up(), gaps)
+        return with_masks(outcome.result(self._video, cut.describe(), files), self._parameters.masks, self._overlays)
+
+    @property
+    def _masks(self) -> list[Region]:
+        return [*self._parameters.masks, *self._overlays]
 
     def _measure(self, spool: Path) -> Measurements:
-        parameters, video, region = self._parameters, self._video, self._grid.region
-        frames = self._reported(video.read_between(parameters.start_s, parameters.end_s))
+        parameters, region = self._parameters, self._grid.region
+        video, self._overlays = open_masked(self._source, parameters.masks, parameters.start_s)
+        frames = self._watched(video.read_between(parameters.start_s, parameters.end_s))
         is_wide = region.width * region.height > video.width * video.height / 2
-        measured = measure(frames, self._grid, parameters.chosen_mode, spool, steady_camera=is_wide)
+        measured = measure(frames, self._grid, parameters.chosen_mode, spool, steady_camera=is_wide, masks=self._masks)
         if not len(measured.times_s):
             raise starts_too_late(parameters.start_s)
         return measured
 
-    def _speed_up(self, rate_hz: float) -> float:
-        return (self._parameters.capture_fps or rate_hz) / rate_hz
+    def _speed_up(self) -> float:
+        return slow_motion(self._video, self._parameters.capture_fps)
 
     def _search_band(self, frames: int, rate_hz: float) -> tuple[float, float]:
-        speed_up = self._speed_up(rate_hz)
+        speed_up = self._speed_up()
         low, high = search_band(self._parameters, frames, rate_hz * speed_up, speed_up)
         return low / speed_up, high / speed_up
 
@@ -125,6 +139,8 @@ class MagnificationRun:
             for count, (frame, change) in enumerate(work):
                 self._progress(_MEASURING_SHARE + (1 - _MEASURING_SHARE) * count / len(levels.measured.times_s))
                 planes = magnifier.apply(frame, change)
+                for mask in self._masks:
+                    restore(planes, frame.yuv(), mask)
                 cut.add(frame.time_s, frame.yuv(), planes)
                 for writer in writers:
                     writer.write_planes(planes, frame.time_s, frame.colours)
@@ -143,8 +159,9 @@ class MagnificationRun:
         first = levels.measured.first_frame
         return self._video.read(first, first + len(levels.measured.times_s))
 
-    def _reported(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+    def _watched(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         limits = self._parameters.start_s, self._parameters.end_s, self._video.estimated_duration_s
         for frame in frames:
             self._progress(_MEASURING_SHARE * share_done(frame.time_s, *limits))
+            self._recorder.look(frame.time_s, frame.yuv()[0])
             yield frame

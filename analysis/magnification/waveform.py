@@ -1,6 +1,7 @@
 """One waveform from all the cells, and where in the picture it is.
 
-An infant shifts, so the cells are weighed afresh for each block of about a minute.
+An infant shifts, so the cells are weighed afresh for each block of about a minute. A block without the rhythm has
+nothing to weigh them by but noise, so it is read as the last block that had it.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from analysis.magnification.candidates import Scores
+from analysis.magnification.candidates import LEAST_SCORE, Scores
 from analysis.magnification.cells import Floats
 from analysis.magnification.levels import Levels
 from analysis.signals.sampling import Even
@@ -49,19 +50,56 @@ def extract_waveform(
     block = min(max(_BLOCK_S, _BLOCK_CYCLES / hz) * levels.rate_hz, _MOST_SAMPLES)
     edges = np.linspace(0, len(levels), max(round(len(levels) / block), 1) + 1).astype(np.intp).tolist()
     margin = min(round(_MARGIN_CYCLES / band_hz[0] * levels.rate_hz), _MOST_SAMPLES)
+    blocks = [(start, stop, _block_frequency(scores, start, stop, hz, band_hz)) for start, stop in pairwise(edges)]
+    strengths = [scores.best(start, stop, near) for start, stop, near in blocks]
+    has_rhythm = [strength >= min(LEAST_SCORE, max(strengths)) for strength in strengths]
     values = np.empty(len(levels))
     places: list[Place] = []
-    for start, stop in pairwise(edges):
+    # The blocks before the first that has the rhythm wait until it has been weighed.
+    opening = has_rhythm.index(True)
+    for number in (opening, *range(opening), *range(opening + 1, len(blocks))):
+        start, stop, near = blocks[number]
         first, last = max(start - margin, 0), min(stop + margin, len(levels))
-        near = _block_frequency(scores, start, stop, hz, band_hz)
-        wave, amplitudes, mask = _weigh(levels.read(first, last), levels.rate_hz, near, band_hz)
-        # The sign is arbitrary: keep that of the block before, and begin with the strongest cell rising.
-        weighted = amplitudes * mask
-        agreement = (weighted * places[-1].amplitudes).sum() if places else weighted.flat[np.abs(weighted).argmax()]
-        sign = -1 if agreement < 0 else 1
-        places.append(Place(float(levels.times_s(start, start + 1)[0]), sign * amplitudes, mask))
-        values[start:stop] = sign * places[-1].peak * wave[start - first : stop - first]
+        spectra = _Spectra.of(levels.read(first, last), levels.rate_hz, band_hz)
+        if has_rhythm[number]:
+            weights, amplitudes, mask = _weigh(spectra, near)
+            # The sign is arbitrary: keep that of the block before, and begin with the strongest cell rising.
+            weighted = amplitudes * mask
+            agreement = (weighted * places[-1].amplitudes).sum() if places else weighted.flat[np.abs(weighted).argmax()]
+            sign, begins = -1 if agreement < 0 else 1, start if places else 0
+            places.append(Place(float(levels.times_s(begins, begins + 1)[0]), sign * amplitudes, mask))
+            weights = sign * places[-1].peak * weights
+        values[start:stop] = spectra.combined(weights)[start - first : stop - first]
     return Even(places[0].start_s, levels.rate_hz, values, levels.counts(0, len(levels))), places
+
+
+def band_passed(levels: Floats, rate_hz: float, band_hz: tuple[float, float]) -> Floats:
+    """Each column of (samples, columns), filtered as the waveform is."""
+    return _Spectra.of(levels, rate_hz, band_hz).combined(np.eye(levels.shape[1], dtype=np.float32))
+
+
+@dataclass(frozen=True)
+class _Spectra:
+    """The cosine transform of each cell within a band: `values` has the rows that `kept` flags, at `frequencies`."""
+
+    values: Floats
+    frequencies: NDArray[Any]
+    kept: NDArray[np.bool_]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, levels: Floats, rate_hz: float, band_hz: tuple[float, float]) -> "_Spectra":
+        count = len(levels)
+        flat = levels.reshape(count, -1)
+        spectra = fft.dct(flat - np.linspace(flat[0], flat[-1], count, dtype=np.float32), axis=0, norm="ortho")
+        frequencies = np.arange(count) * rate_hz / (2 * count)
+        gains = _pass_band(frequencies, *band_hz)
+        return cls(spectra[gains > 0] * gains[gains > 0, None], frequencies[gains > 0], gains > 0, levels.shape[1:])
+
+    def combined(self, weights: Floats) -> Floats:
+        whole = np.zeros((len(self.kept), *weights.shape[1:]), np.float32)
+        whole[self.kept] = self.values @ weights
+        return np.asarray(fft.idct(whole, axis=0, norm="ortho"))
 
 
 def _block_frequency(scores: Scores, start: int, stop: int, hz: float, band_hz: tuple[float, float]) -> float:
@@ -71,14 +109,10 @@ def _block_frequency(scores: Scores, start: int, stop: int, hz: float, band_hz: 
     return float(frequencies[score.argmax()]) if score.max() > 2 * score[np.abs(frequencies - hz).argmin()] else hz
 
 
-def _weigh(levels: Floats, rate_hz: float, hz: float, band_hz: tuple[float, float]) -> tuple[Floats, Floats, Floats]:
-    """The waveform at about unit amplitude, each cell's amplitude in it, and the mask of those that take part."""
-    shape, count = levels.shape[1:], len(levels)
-    flat = levels.reshape(count, -1)
-    spectra = fft.dct(flat - np.linspace(flat[0], flat[-1], count, dtype=np.float32), axis=0, norm="ortho")
-    frequencies = np.arange(count) * rate_hz / (2 * count)
-    wide = _pass_band(frequencies, *band_hz)
-    spectra, frequencies = spectra[wide > 0] * wide[wide > 0, None], frequencies[wide > 0]
+def _weigh(cells: _Spectra, hz: float) -> tuple[Floats, Floats, Floats]:
+    """The weights that give a waveform of about unit amplitude, each cell's amplitude in that waveform, and the mask
+    of those that take part."""
+    spectra, frequencies, shape = cells.values, cells.frequencies, cells.shape
     noise = np.sqrt(np.mean(spectra**2, axis=0)) + 1e-6
     narrow = spectra * _pass_band(frequencies, hz / _NARROW, hz * _NARROW)[:, None]
     weights = _shared_pattern(narrow / noise, shape) / noise
@@ -91,12 +125,10 @@ def _weigh(levels: Floats, rate_hz: float, hz: float, band_hz: tuple[float, floa
     noise = np.sqrt((left + 3 * rest) / (spare + 3))
     noise += 0.3 * np.median(noise) + 1e-6
     mask = _taking_part((shares / noise).reshape(shape))
-    wave = _unit(spectra @ (((mask + 1e-3) * _smooth(shares.reshape(shape), 0.6)).ravel() / noise**2))
-    shares = wave @ spectra
-    whole = np.zeros(count, np.float32)
-    whole[wide > 0] = wave
-    to_amplitude = np.sqrt(2 / count)
-    return fft.idct(whole, norm="ortho") / to_amplitude, _smooth(shares.reshape(shape), 0.6) * to_amplitude, mask
+    weights = ((mask + 1e-3) * _smooth(shares.reshape(shape), 0.6)).ravel() / noise**2
+    weights /= np.linalg.norm(spectra @ weights) + 1e-12
+    shares, to_amplitude = spectra @ weights @ spectra, np.sqrt(2 / len(cells.kept))
+    return weights / to_amplitude, _smooth(shares.reshape(shape), 0.6) * to_amplitude, mask
 
 
 def _unit(vector: Floats) -> Floats:

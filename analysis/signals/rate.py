@@ -14,6 +14,9 @@ _WINDOW_CYCLES, _STEPS_A_WINDOW = 5, 8
 # A window gives a rate only if this share of its weight is measurement, and rhythm rather than pause.
 _LEAST_PRESENT = 0.85
 _QUIET_SHARE = 0.3
+# Shallow breathing keeps within this factor of the usual pace, which a heartbeat that shakes the chest does not, and
+# has at least this share of the usual amplitude.
+_SHALLOW_PACE, _SHALLOW_SHARE = 1.6, 0.04
 _TRIED = 200
 
 
@@ -21,7 +24,8 @@ _TRIED = 200
 class Rates:
     """`hz` is NaN where there is no rate. `confidence` is the share of a window that one steady rhythm explains.
 
-    `amplitude` is the waveform's usual one, and `quiet` marks its samples that are under a third of that.
+    `amplitude` is the waveform's usual one, and `quiet` marks its samples that are under a third of that and have
+    no rhythm left in them.
     """
 
     times_s: NDArray[np.float64]
@@ -54,17 +58,46 @@ def rates_of(wave: Even, about_hz: float, band_hz: tuple[float, float]) -> Rates
 
     measured = is_mostly(wave.present)
     clear = measured & (confidence >= SURE)
-    amplitude = float(np.median(amplitudes[clear])) if clear.any() else 0.0
+    # Each window counts by its amplitude: in a long pause, noise that looks like a rhythm could outnumber the breaths.
+    usual = amplitudes[clear]
+    amplitude = float(np.quantile(usual, 0.5, weights=usual, method="inverted_cdf")) if usual.any() else 0.0
     quiet = wave.present & (_envelope(wave.values, round(wave.rate_hz / about_hz)) < _QUIET_SHARE * amplitude)
-    given = clear & is_mostly(wave.present & ~quiet)
+    # In velocities, slow drift does not pass for a rhythm. They are clipped, since the deep breaths at either side
+    # would outweigh shallow ones in a window that holds both.
+    velocities = np.diff(wave.values, prepend=wave.values[0]) * wave.rate_hz / (2 * np.pi * about_hz)
+    clipped = np.clip(velocities, -_QUIET_SHARE * amplitude, _QUIET_SHARE * amplitude)
+    faint = np.zeros_like(fits)
+    for index in np.flatnonzero(quiet[middles]):
+        faint[index] = _fit(clipped[starts[index] : starts[index] + length], window, waves, tried)
+    shallow = _is_shallow(faint, about_hz, amplitude) & measured
+    hz, confidence = np.where(shallow, faint[:, 0], hz), np.where(shallow, faint[:, 1], confidence)
+    quiet &= np.interp(np.arange(count), middles, shallow) == 0
+    given = shallow | clear & is_mostly(wave.present & ~quiet)
     times_s = wave.start_s + middles / wave.rate_hz
     return Rates(times_s, np.where(given, hz, np.nan), np.where(measured, confidence, np.nan), amplitude, quiet)
 
 
+def _is_shallow(fits: NDArray[np.float64], about_hz: float, usual_amplitude: float) -> NDArray[np.bool_]:
+    """Which windows hold the same rhythm, only smaller. Noise can look like it in one window, but not for long."""
+    hz, confidence, amplitudes = fits.T
+    alike = (hz > about_hz / _SHALLOW_PACE) & (hz < about_hz * _SHALLOW_PACE) & (confidence >= SURE)
+    alike &= amplitudes >= _SHALLOW_SHARE * usual_amplitude
+    for first, stop in runs(alike):
+        alike[first:stop] = stop - first >= _STEPS_A_WINDOW
+    return np.asarray(alike)
+
+
 def pauses_of(wave: Even, rates: Rates, about_hz: float, least_s: float) -> list[tuple[float, float]]:
-    """The stretches of at least `least_s` in which the waveform was measured and was quiet."""
+    """The stretches of at least `least_s` in which the waveform was measured and was quiet.
+
+    A gap of up to a cycle, which is too short to hide a breath, does not end one.
+    """
     # Quiet is judged over a cycle, so it begins late and ends early wherever it borders on the rhythm.
-    quiet, late = runs(rates.quiet), (0.5 - _QUIET_SHARE**2) * wave.rate_hz / about_hz
+    is_quiet = rates.quiet.copy()
+    for first, stop in runs(~wave.present):
+        if first > 0 and stop < len(is_quiet) and stop - first <= wave.rate_hz / about_hz:
+            is_quiet[first:stop] = is_quiet[first - 1] & is_quiet[stop]
+    quiet, late = runs(is_quiet), (0.5 - _QUIET_SHARE**2) * wave.rate_hz / about_hz
     present = np.concatenate([[False], wave.present, [False]])
     borders = np.column_stack([-1.0 * present[quiet[:, 0]], present[quiet[:, 1] + 1]])
     spans = wave.start_s + np.clip(quiet + late * borders, 0, len(wave.values)) / wave.rate_hz
