@@ -20,7 +20,7 @@ File = tuple[str, Iterable[bytes]]
 def motion_files(stem: str, positions: Positions, version: str) -> Iterator[File]:
     """`stem` ends with the `tracksys` entity. The first channel has each sample's true time."""
     channels: list[tuple[str, str | None, str, str | None, str]] = [("latency", None, "LATENCY", None, "s")]
-    columns = [Column("latency", positions.times_s - positions.times_s[0], decimals=6)]
+    columns = [Column("latency", positions.real_s - positions.real_s[0], decimals=6)]
     for point, name in enumerate(positions.names):
         for axis, values in zip(positions.axes, positions.places[:, point].T, strict=True):
             channels.append((f"{name}_{axis}", axis, "POS", name, positions.unit))
@@ -38,6 +38,10 @@ def motion_files(stem: str, positions: Positions, version: str) -> Iterator[File
         "SoftwareVersions": f"NeoWeb {version}",
         "TaskDescription": f"Movement as recorded, with no task set. {_PICTURE if positions.unit == 'px' else _SPACE}",
     }
+    if positions.slow_motion != 1:
+        sidecar["TaskDescription"] = (
+            f"{sidecar['TaskDescription']} Times are real: multiply them by {positions.slow_motion:g} for the video's."
+        )
     yield f"{stem}_motion.tsv", csv_chunks(Table("motion", tuple(columns), format="tsv"), header=False)
     yield f"{stem}_motion.json", as_json(sidecar)
     yield f"{stem}_channels.tsv", as_tsv(("name", "component", "type", "tracked_point", "units"), channels)

@@ -12,8 +12,8 @@ MAX_POINTS = 255
 """One list of labels holds no more."""
 
 
-def write_c3d(path: Path, markers: Table, times_s: np.ndarray) -> None:
-    """The longest trajectories of a `markers` table, at the mean rate of `times_s`, the times of its frames.
+def write_c3d(path: Path, markers: Table, times_s: np.ndarray, slow_motion: float = 1.0) -> None:
+    """The longest trajectories of a `markers` table, at the mean real rate of `times_s`, the times of its frames.
 
     C3D has one rate, so each of its frames takes the nearest of ours. A missing point has a residual of -1.
     """
@@ -31,7 +31,7 @@ def write_c3d(path: Path, markers: Table, times_s: np.ndarray) -> None:
         points = np.full((len(chosen), 5), (0, 0, 0, -1, 0), np.float32)
         points[slot[found["marker"][rows]]] = values[rows]
         frames[index, 0], frames[index, 1] = points, np.empty((0, 0))
-    rate_hz = round((len(grid) - 1) / (grid[-1] - grid[0]), 3) if len(grid) > 1 else 30.0
+    rate_hz = round(slow_motion * (len(grid) - 1) / (grid[-1] - grid[0]), 3) if len(grid) > 1 else 30.0
     writer = c3d.Writer(point_rate=rate_hz, analog_rate=0.0, point_scale=-1.0)
     writer.add_frames(frames)
     writer.set_point_labels([markers.series_names[number].encode("ascii", "replace").decode() for number in chosen])

@@ -22,10 +22,10 @@ def edf_of(
 ) -> edfio.Edf:
     """`notes` are (start, end, text) in the video's time. The video starts `offset_s` after the EEG, which `began`.
 
-    Time 0 of the file is that of the EEG. EDF has no missing value, so each point has a channel that says when it was
-    seen; elsewhere its position is a straight line.
+    The file is in real time, and its 0 is the EEG's. EDF has no missing value, so each point has a channel that says
+    when it was seen; elsewhere its position is a straight line.
     """
-    rate_hz, times_s = max(round(positions.rate_hz), 1), positions.times_s + offset_s
+    rate_hz, times_s = max(round(positions.rate_hz), 1), positions.real_s + offset_s
     if times_s[-1] <= 0:
         raise InputError("With this offset, the whole analysis lies before the start of the EEG.")
     count = math.ceil(times_s[-1]) * rate_hz
@@ -36,6 +36,7 @@ def edf_of(
         edfio.EdfSignal(values, rate_hz, label=label, physical_dimension=unit, physical_range=_range(values))
         for label, unit, values in _channels(positions, times_s, grid)
     ]
+    notes = [(start / positions.slow_motion, end / positions.slow_motion, text) for start, end, text in notes]
     annotations = [
         edfio.EdfAnnotation(round(max(start + offset_s, 0), 3), round(end - max(start, -offset_s), 3), text)
         for start, end, text in notes

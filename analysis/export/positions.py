@@ -19,7 +19,10 @@ Load = Callable[[str, tuple[str, ...]], Table]
 
 @dataclass(frozen=True)
 class Positions:
-    """`places` is (frames, points, axes), NaN where a point was not seen. `confidence` is (frames, points)."""
+    """`places` is (frames, points, axes), NaN where a point was not seen. `confidence` is (frames, points).
+
+    `times_s` are the video's, which is `slow_motion` times slower than life.
+    """
 
     frames: NDArray[np.int32]
     times_s: NDArray[np.float64]
@@ -28,6 +31,11 @@ class Positions:
     places: NDArray[np.float32]
     confidence: NDArray[np.float32]
     strength: NDArray[np.float32] | None = None
+    slow_motion: float = 1.0
+
+    @property
+    def real_s(self) -> NDArray[np.float64]:
+        return self.times_s / self.slow_motion
 
     @property
     def axes(self) -> str:
@@ -35,8 +43,8 @@ class Positions:
 
     @property
     def rate_hz(self) -> float:
-        """The mean rate."""
-        return float((len(self.times_s) - 1) / np.ptp(self.times_s)) if len(self.times_s) > 1 else 1.0
+        """The mean rate, in real time."""
+        return float((len(self.times_s) - 1) / np.ptp(self.real_s)) if len(self.times_s) > 1 else 1.0
 
 
 def positions_of(kind: str, load: Load) -> Positions:

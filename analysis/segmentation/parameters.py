@@ -2,7 +2,9 @@
 
 from typing import Literal
 
+from analysis.filming import capture_fps_parameter, masks_parameter
 from analysis.pipeline import parameter
+from analysis.region import Region
 from analysis.time_range import TimeRange
 
 METHOD_TITLES = {
@@ -27,6 +29,8 @@ class SegmentParameters(TimeRange):
         title="Show the oscillators",
         description="Also solves the equations for one frame, and plots its segments falling into synchrony.",
     )
+    masks: tuple[Region, ...] = masks_parameter()
+    capture_fps: float | None = capture_fps_parameter()
     scales: int = parameter(
         3,
         title="Scales",

@@ -55,6 +55,7 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     return [
         ("Method", f"{METHOD_TITLES[summary['method']]}, {summary['layers']} layers"),
         describe_range(summary),
+        ("Filmed at", f"{summary['rate_hz'] * summary.get('slow_motion', 1):.4g} frames a second"),
         ("Frames with segments", f"{summary['frames_with_segments']:,} of {summary['frames']:,}"),
         (f"Frame {summary['frame']}", f"Segments at {velocities} px a frame" if velocities else "Nothing moves as one"),
         *([("Oscillators against the fast form", f"{agreement} the same")] if agreement else []),

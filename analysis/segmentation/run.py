@@ -12,15 +12,20 @@ import cv2
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.filming import slow_motion, unmeasured_table
 from analysis.media.display import Pixels
+from analysis.media.overlays import open_masked, with_masks
 from analysis.media.reading import read_ahead
-from analysis.media.video import Video
+from analysis.media.recorder import RecorderWatch
+from analysis.media.video import Frame, Video
+from analysis.movement.timing import Timing
 from analysis.pipeline import Progress, Source
 from analysis.result import Column, Result, Table, frame_columns
 from analysis.segmentation.network import Segment
 from analysis.segmentation.oscillators import oscillate
 from analysis.segmentation.parameters import SegmentParameters
 from analysis.segmentation.stages import PaperStages, Segmented, Shape, Stages, VideoStages
+from analysis.signals.spans import within
 from analysis.time_range import share_done, starts_too_late
 
 MOST_OSCILLATING = 3
@@ -43,17 +48,18 @@ _OUTLINES = {name: _SEGMENTS[name] for name in ("segment", "x", "y")} | {
 
 class SegmentRun:
     def __init__(self, source: Source, parameters: SegmentParameters, progress: Progress) -> None:
-        self._video = video = Video(source.path, source.frames)
+        video, self._overlays = open_masked(source, parameters.masks, parameters.start_s)
+        self._video, self._slow, self._recorder = video, slow_motion(video, parameters.capture_fps), RecorderWatch()
         self._parameters, self._progress, self._done = parameters, progress, 0.0
         opening = list(video.read(0, 6))
         self._rate_hz = 1 / float(np.median(np.diff([each.time_s for each in opening]))) if len(opening) > 1 else 30.0
-        grey = opening[0].grey()
+        grey = next(iter(Video(source.path, source.frames).read(0, 1))).grey()  # Masks are grey.
         is_binary = len(np.unique(grey)) <= 2 and np.ptp(grey) > 200
         self._method = parameters.method if parameters.method != "auto" else "paper" if is_binary else "video"
         self._stages: Stages = (
             PaperStages(parameters)
             if self._method == "paper"
-            else VideoStages(parameters, video.width, video.height, self._rate_hz)
+            else VideoStages(parameters, video.width, video.height, self._rate_hz * self._slow)
         )
         self._rows = {name: array("d") for name in ("frames", "segments", "outlines")}
 
@@ -69,6 +75,8 @@ class SegmentRun:
             self._table(name, columns)
             for name, columns in zip(self._rows, (_FRAMES, _SEGMENTS, _OUTLINES), strict=True)
         ]
+        faults, times_s = self._recorder.faults(), tables[0]["time_s"]
+        tables = [_without(table, faults.stalls) for table in tables]
         summary = {
             "method": self._method,
             "width": self._video.width,
@@ -79,14 +87,20 @@ class SegmentRun:
             "end_s": float(tables[0]["time_s"][-1]),
             "excluded": [],
             "layers": len(found.network.velocities),
-            "frames_with_segments": int(np.count_nonzero(tables[0]["segments"])),
+            "frames_with_segments": int(np.count_nonzero(tables[0]["segments"] > 0)),
             "frame": index,
             "velocities": [[round(value, 2) for value in shape.velocity] for shape in found.shapes],
         }
-        result = Result(
-            summary, tuple(tables), (), tuple(self._video.warnings), {"segments.npz": self._save(found, folder)}
-        )
-        return self._with_oscillators(result, found)
+        tables.append(unmeasured_table({"stall": faults.stalls}))
+        notices = replace(faults, repeats=np.zeros_like(faults.repeats), taken_s=faults.times_s).warnings
+        files = {"segments.npz": self._save(found, folder)}
+        result = Result(summary, tuple(tables), (), tuple(self._video.warnings), files)
+        result = Timing(None, faults.stalls, notices, self._slow).added_to(result, 0, times_s)
+        return self._with_oscillators(with_masks(result, self._parameters.masks, self._overlays), found)
+
+    def _prepared(self, frame: Frame) -> tuple[int, float, Pixels]:
+        self._recorder.look(frame.time_s, frame.yuv()[0])
+        return frame.index, frame.time_s, self._stages.prepare(frame)
 
     def _segmented(self) -> Iterator[tuple[int, float, Segmented]]:
         parameters, step = self._parameters, self._stages.step
@@ -98,7 +112,7 @@ class SegmentRun:
         else:
             frames = self._video.read(max(parameters.frame - step, 0), parameters.frame + step + 1)
         recent: deque[tuple[int, float, Pixels]] = deque(maxlen=2 * step + 1)
-        with closing(read_ahead((each.index, each.time_s, self._stages.prepare(each)) for each in frames)) as prepared:
+        with closing(read_ahead(map(self._prepared, frames))) as prepared:
             for each in prepared:
                 self._done = 0.95 * share_done(
                     each[1], parameters.start_s, parameters.end_s, self._video.estimated_duration_s
@@ -180,6 +194,16 @@ class SegmentRun:
         ]
         tables = (*result.tables, Table("oscillators", tuple(columns)))
         return replace(result, summary=result.summary | {"oscillating": oscillating}, tables=tables)
+
+
+def _without(table: Table, stalls: list[tuple[float, float]]) -> Table:
+    """A stall has no segments, and is a gap in the signals of each frame."""
+    is_stalled = within(table["time_s"], stalls)
+    if table.name != "frames":
+        return table.rows(np.flatnonzero(~is_stalled))
+    for name in _FRAMES:
+        table[name][is_stalled] = np.nan
+    return table
 
 
 def _part_to_simulate(found: Segmented) -> tuple[Any, list[Segment]]:

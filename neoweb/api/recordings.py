@@ -4,13 +4,21 @@ from datetime import date, datetime
 from typing import Any
 from uuid import UUID
 
+from django.db import transaction
+from django.forms import model_to_dict
 from django.http import HttpRequest
 from ninja import Field, Query, Router, Schema, Status
 
+from analysis.errors import InputError
+from analysis.filming import CAPTURE_FPS, MAX_MASKS
+from analysis.region import Region
 from neoweb.api.common import Given, Id, Items, Paging, answers
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
+from neoweb.pages.forms import errors_in_words, save_form
 from neoweb.recordings import receiving, tus
+from neoweb.recordings.forms import RecordingForm
+from neoweb.recordings.masks import change_masks
 from neoweb.recordings.models import Recording, RecordingKind, RecordingStatus
 from neoweb.recordings.views.uploads import begin_upload, own_upload
 from neoweb.studies.models import Patient
@@ -45,11 +53,25 @@ class RecordingOut(Schema):
     status: RecordingStatus
     recorded_on: date | None
     postmenstrual_days: int | None
+    capture_fps: float | None = Field(description="As set by a user. The file's own tag is `facts.capture_fps`.")
+    masks: list[Region]
     size: int
     sha256: str
     facts: dict[str, Any]
     warnings: list[str]
     uploaded_at: datetime
+
+
+class RecordingChanges(Given):
+    """What is left out stays as it is."""
+
+    title: str = ""
+    recorded_on: date | None = None
+    notes: str = ""
+    capture_fps: float | None = Field(
+        None, ge=CAPTURE_FPS[0], le=CAPTURE_FPS[1], description="For slow motion. With null, the file's tag counts."
+    )
+    masks: list[Region] = Field([], max_length=MAX_MASKS, description="Replaces those that the recording has")
 
 
 @router.post("/patients/{int:patient_id}/uploads", response=answers(201, UploadOut))
@@ -94,3 +116,19 @@ def list_recordings(
 @router.get("/recordings/{int:recording_id}", response=answers(200, RecordingOut))
 def get_recording(request: HttpRequest, recording_id: int) -> Any:
     return admit(request, Action.VIEW_RECORDING, Recording, recording_id)
+
+
+@router.patch("/recordings/{int:recording_id}", response=answers(200, RecordingOut))
+def change_recording(request: HttpRequest, recording_id: int, given: RecordingChanges) -> Any:
+    """Jobs that are started afterwards take its capture rate and masks."""
+    recording = admit(request, Action.EDIT_RECORDING, Recording, recording_id)
+    if given.capture_fps and not recording.is_video:
+        raise InputError("capture_fps: only a video has one.")
+    data = model_to_dict(recording, RecordingForm.Meta.fields) | given.model_dump(exclude_unset=True)
+    form = RecordingForm(data, instance=recording)
+    with transaction.atomic():
+        if not save_form(request, Action.EDIT_RECORDING, form, detail=form.changes_in_words):
+            raise InputError(errors_in_words(form))
+        if "masks" in given.model_fields_set:
+            change_masks(request, recording, lambda _: given.masks)
+    return recording

@@ -17,6 +17,7 @@ from neoweb.accounts.models import Token
 from neoweb.api import jobs, recordings, studies
 from neoweb.audit.sign_ins import write_unknown_token
 from neoweb.recordings.tus import TusError
+from neoweb.track_files import api as track_files
 
 MAX_DEPTH = 16
 RATE = "100/s"
@@ -64,7 +65,7 @@ api = NinjaAPI(
     parser=StorableJson(),
     docs_url=None,
 )
-for module in (studies, recordings, jobs):
+for module in (studies, recordings, jobs, track_files):
     api.add_router("", module.router)
 
 

@@ -22,6 +22,7 @@ _OF_ONE_RECORDING = {
     "sites",
     "corrections",
     "excluded",
+    "masks",
     "offsets",
     "regions",
     "calibration",
@@ -74,7 +75,7 @@ def _fitted(chosen: ParameterSet, recording: Recording) -> tuple[dict[str, Any],
         parameters = get_pipeline(chosen.kind).parameters.model_validate(given).model_dump(mode="json")
     except ValidationError:
         raise InputError("sites that do not fit these settings") from None
-    same = earlier.filter(parameters=with_exclusions(recording, chosen.kind, parameters))
+    same = earlier.filter(parameters=with_exclusions(recording, chosen.kind, parameters, cameras))
     if same.exclude(status__in=(JobStatus.FAILED, JobStatus.CANCELLED)).exists():
         raise InputError("already run with these settings")
     return parameters, cameras

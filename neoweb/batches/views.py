@@ -73,7 +73,10 @@ def parameter_set_create(request: HttpRequest, result_id: int) -> HttpResponse:
     if job.kind not in KINDS:
         raise Http404
     form = NameForm(
-        posted(request), instance=ParameterSet(study=study, kind=job.kind, parameters=portable(result.parameters))
+        posted(request),
+        instance=ParameterSet(
+            study=study, kind=job.kind, parameters=portable(job.without_recordings(result.parameters))
+        ),
     )
     if saved := save_form(request, Action.RUN_BATCH, form):
         return redirect(f"{reverse('batch', args=[study.pk])}?settings={saved.pk}")

@@ -159,5 +159,6 @@ def _result_files(stem: str, result: StoredResult) -> Iterator[bids.File]:
         episode = each.episode
         spans.append((episode.start_s, episode.end_s, episode.kind, episode.site, episode.frequency_hz, each.verdict))
     spans.sort(key=lambda span: span[0])
-    rows = [(round(start - float(found.times_s[0]), 3), round(end - start, 3), *rest) for start, end, *rest in spans]
+    first_s, slow = float(found.times_s[0]), found.slow_motion
+    rows = [(round((start - first_s) / slow, 3), round((end - start) / slow, 3), *rest) for start, end, *rest in spans]
     yield f"{stem}_events.tsv", bids.as_tsv(("onset", "duration", *_EVENTS), rows)

@@ -1,5 +1,7 @@
 """What a stored result gives to an export."""
 
+from dataclasses import replace
+
 from analysis.export.positions import Positions, positions_of
 from neoweb.results.episodes import Candidate, candidates
 from neoweb.results.models import StoredResult, Verdict
@@ -8,7 +10,8 @@ from neoweb.results.tables import load_table
 
 def positions_in(result: StoredResult) -> Positions:
     kind = "motion" if result.is_fallback else result.job.kind
-    return positions_of(kind, lambda name, columns: load_table(result.tables.get(name=name), columns))
+    found = positions_of(kind, lambda name, columns: load_table(result.tables.get(name=name), columns))
+    return replace(found, slow_motion=result.summary.get("slow_motion", 1.0))
 
 
 def standing_episodes(result: StoredResult) -> list[Candidate]:

@@ -16,7 +16,7 @@ class ParameterForm(forms.Form):
     """Django only converts the text; the model alone judges the values. What is left empty takes its default.
 
     A field that is no plain value, such as a list of sites, travels as JSON in a hidden input, which the pipeline's
-    own part of the page fills. Those in `fixed` are not asked for.
+    own part of the page fills. Those in `fixed` are not asked for, nor are masks, which are the recording's.
     """
 
     parameters: Parameters
@@ -26,7 +26,14 @@ class ParameterForm(forms.Form):
     ) -> None:
         super().__init__(data, initial=initial)
         self._model, self._fixed = model, fixed or {}
-        self.fields = {name: _form_field(info) for name, info in model.model_fields.items() if name not in self._fixed}
+        unasked = {*self._fixed, "masks"}
+        self.fields = {name: _form_field(info) for name, info in model.model_fields.items() if name not in unasked}
+
+    def note_capture_rate(self, recording_fps: float | None) -> None:
+        """Shows the rate that counts if none is given."""
+        if recording_fps and (field := self.fields.get("capture_fps")):
+            field.widget.attrs["placeholder"] = f"{recording_fps:g}"
+            field.help_text = f"The rate at which it was filmed. Without it, the recording’s {recording_fps:g}."
 
     def basic_fields(self) -> list[forms.BoundField]:
         return [field for field in self.visible_fields() if not self._is_expert(field)]

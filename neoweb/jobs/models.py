@@ -1,4 +1,4 @@
-from typing import Self
+from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
@@ -47,6 +47,7 @@ class Job(Guarded):
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="jobs")
     kind = models.CharField(max_length=30)
     parameters = models.JSONField(default=dict)
+    has_recordings_rate = models.BooleanField(default=False, help_text="No capture rate was given for this job.")
     requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     status = models.CharField(max_length=20, choices=JobStatus, default=JobStatus.QUEUED, db_index=True)
     queue = models.CharField(max_length=10, choices=Queue, default=Queue.LONG)
@@ -89,6 +90,15 @@ class Job(Guarded):
     def name(self) -> str:
         name = f"{self.title} {self.analysis_id}"
         return name if self.version == 1 else f"{name}, version {self.version}"
+
+    @property
+    def given_parameters(self) -> dict[str, Any]:
+        """For another job like this one, which takes the masks and capture rate that the recording has by then."""
+        return self.without_recordings(self.parameters)
+
+    def without_recordings(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        filled = ("masks", "capture_fps") if self.has_recordings_rate else ("masks",)
+        return {name: value for name, value in parameters.items() if name not in filled}
 
     def cameras(self) -> list[tuple[str, Recording]]:
         """The name and recording of each, for a job that takes several."""

@@ -31,7 +31,8 @@ logger = logging.getLogger(__name__)
 def queue_job(
     recording: Recording, user: User, kind: str, parameters: dict[str, Any], cameras: Cameras = (), **lineage: Any
 ) -> Job:
-    parameters = with_exclusions(recording, kind, parameters)
+    lineage["has_recordings_rate"] = not parameters.get("capture_fps")
+    parameters = with_exclusions(recording, kind, parameters, cameras)
     lineage.setdefault("queue", queue_for(kind, parameters, [each for _, each in cameras] or [recording]))
     job = Job.objects.create(recording=recording, requested_by=user, kind=kind, parameters=parameters, **lineage)
     for name, each in cameras:
@@ -40,11 +41,22 @@ def queue_job(
     return job
 
 
-def with_exclusions(recording: Recording, kind: str, parameters: dict[str, Any]) -> dict[str, Any]:
-    """An analysis that can leave out stretches of time is given those that the recording has marked now."""
-    if kind == INGEST or "excluded" not in get_pipeline(kind).parameters.model_fields:
+def with_exclusions(
+    recording: Recording, kind: str, parameters: dict[str, Any], cameras: Cameras = ()
+) -> dict[str, Any]:
+    """An analysis is given what it can use of the excluded intervals, masks and capture rate that the recording has
+    now. A capture rate of its own wins."""
+    if kind == INGEST:
         return parameters
-    return {**parameters, "excluded": [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()]}
+    marked = {
+        "excluded": [{"start_s": start, "end_s": end} for start, end in recording.excluded_spans()],
+        "masks": [{**mask, "name": name} for name, each in cameras for mask in each.masks]
+        if cameras
+        else recording.masks,
+        "capture_fps": parameters.get("capture_fps") or recording.capture_fps,
+    }
+    taken = get_pipeline(kind).parameters.model_fields
+    return parameters | {name: value for name, value in marked.items() if name in taken}
 
 
 def queue_for(kind: str, parameters: dict[str, Any], recordings: Sequence[Recording]) -> Queue:

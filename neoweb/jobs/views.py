@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from analysis.errors import InputError
 from analysis.export.provenance import describe_parameters
 from analysis.registry import MODULES, get_pipeline
 from neoweb.audit.log import note_change, user_of
@@ -55,6 +56,7 @@ def job_create(request: HttpRequest, recording_id: int, kind: str) -> HttpRespon
         return redirect(reverse("track-file-upload", args=[recording.pk], query=request.GET))
     earlier = earlier_job(request, recording.jobs.filter(kind=kind))
     form = ParameterForm(pipeline.parameters, posted(request), initial=without_corrections(earlier))
+    form.note_capture_rate(recording.capture_fps or recording.facts.get("capture_fps"))
     if not recording.is_video:
         _offer_series(form, recording, request.GET.get("series"))
     if form.is_valid():
@@ -105,13 +107,15 @@ def job_again(request: HttpRequest, job_id: int) -> HttpResponse:
     if is_ingest:
         return redirect(queue_preparation(job.recording, user_of(request)))
     if job.revises:
-        return redirect(queue_version(job.revises, user_of(request), job.parameters, job.changes))
-    return redirect(start_job(request, job.recording, job.kind, job.parameters, job.cameras()))
+        return redirect(queue_version(job.revises, user_of(request), job.given_parameters, job.changes))
+    return redirect(start_job(request, job.recording, job.kind, job.given_parameters, job.cameras()))
 
 
 def start_job(
     request: HttpRequest, recording: Recording, kind: str, parameters: dict[str, Any], cameras: Cameras = ()
 ) -> Job:
+    if parameters.get("masks"):
+        raise InputError("masks: they are filled in from those that are drawn on the recording.")
     with transaction.atomic():
         job = queue_job(recording, user_of(request), kind, parameters, cameras)
         note_change(request, Action.START_JOB, job, "created")
@@ -131,7 +135,7 @@ def earlier_job(request: HttpRequest, jobs: QuerySet[Job]) -> Job | None:
 
 
 def without_corrections(job: Job | None) -> dict[str, Any] | None:
-    return {name: value for name, value in job.parameters.items() if name != "corrections"} if job else None
+    return {name: value for name, value in job.given_parameters.items() if name != "corrections"} if job else None
 
 
 def _camera_form_url(recording: Recording, kind: str) -> str:

@@ -4,6 +4,8 @@ from typing import Any
 from django import forms
 from django.utils.formats import date_format
 
+from analysis.filming import CAPTURE_FPS
+from analysis.region import LEAST_REGION_PX
 from analysis.time_range import MAX_EXCLUDED
 from neoweb.pages.forms import DateField, short_textarea
 from neoweb.recordings.models import Interval, Recording
@@ -27,12 +29,42 @@ def recording_date_field(patient: Patient) -> DateField:
 class RecordingForm(forms.ModelForm[Recording]):
     class Meta:
         model = Recording
-        fields = ["title", "recorded_on", "notes"]
+        fields = ["title", "recorded_on", "capture_fps", "notes"]
         widgets = {"notes": short_textarea()}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["recorded_on"] = recording_date_field(self.instance.patient)
+        if self.instance.is_video:
+            self.fields["capture_fps"] = _capture_rate_field(self.instance.facts)
+        else:
+            del self.fields["capture_fps"]
+
+    def changes_in_words(self, saved: Recording) -> str:
+        """For the audit log. The capture rate scales every measure, so its value is kept."""
+        rate = f"capture_fps = {saved.capture_fps:g}" if saved.capture_fps else "capture_fps cleared"
+        return ", ".join(rate if name == "capture_fps" else name for name in self.changed_data if name in self.data)
+
+
+def _capture_rate_field(facts: dict[str, Any]) -> forms.FloatField:
+    if tagged := facts.get("capture_fps"):
+        otherwise = f"Left empty, it is {tagged:g}, as the file’s tag says."
+    else:
+        otherwise = "Left empty, the video is taken to play at the speed of life."
+    return forms.FloatField(
+        required=False,
+        label="Capture rate (frames a second)",
+        help_text=f"For slow motion or time-lapse: the rate at which it was filmed. {otherwise}",
+        min_value=CAPTURE_FPS[0],
+        max_value=CAPTURE_FPS[1],
+    )
+
+
+class MaskForm(forms.Form):
+    x = forms.IntegerField(label="X")
+    y = forms.IntegerField(label="Y")
+    width = forms.IntegerField(label="Width", min_value=LEAST_REGION_PX)
+    height = forms.IntegerField(label="Height", min_value=LEAST_REGION_PX)
 
 
 class IntervalForm(forms.ModelForm[Interval]):

@@ -38,6 +38,10 @@ class Recording(Guarded):
     title = models.CharField(max_length=255)
     recorded_on = models.DateField(null=True, blank=True)
     notes = models.TextField(blank=True, max_length=5000)
+    # For slow motion. Without it, the file's own tag counts, which is in `facts`.
+    capture_fps = models.FloatField(null=True, blank=True)
+    # Rectangles that analyses ignore, each as the fields of a `Region`.
+    masks = models.JSONField(default=list, blank=True)
     filename = models.CharField(max_length=255)
     size = models.BigIntegerField()
     original = models.FileField()
@@ -76,6 +80,12 @@ class Recording(Guarded):
     @property
     def postmenstrual_days(self) -> int | None:
         return self.patient.postmenstrual_days(self.recorded_on) if self.recorded_on else None
+
+    @property
+    def slow_motion(self) -> float:
+        """How many times slower than life it plays."""
+        captured_hz, played_hz = self.capture_fps or self.facts.get("capture_fps"), self.facts.get("rate_hz")
+        return round(captured_hz / played_hz, 2) if captured_hz and played_hz else 1.0
 
     def excluded_spans(self) -> list[tuple[float, float]]:
         return merge((each.start_s, each.end_s) for each in self.intervals.all() if each.is_excluded)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from neoweb.recordings.views import files, intervals, recordings, uploads
+from neoweb.recordings.views import files, intervals, masks, recordings, uploads
 
 urlpatterns = [
     path("patients/<int:patient_id>/uploads/", uploads.upload_create, name="upload-create"),
@@ -16,5 +16,7 @@ urlpatterns = [
     path("recordings/<int:recording_id>/original", files.original, name="recording-original"),
     path("recordings/<int:recording_id>/intervals/", intervals.interval_create, name="interval-create"),
     path("recordings/<int:recording_id>/intervals.csv", intervals.intervals_csv, name="intervals-csv"),
+    path("recordings/<int:recording_id>/masks/", masks.mask_create, name="mask-create"),
+    path("recordings/<int:recording_id>/masks/delete/", masks.mask_delete, name="mask-delete"),
     path("intervals/<int:interval_id>/delete/", intervals.interval_delete, name="interval-delete"),
 ]

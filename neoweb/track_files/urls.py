@@ -1,11 +1,6 @@
 from django.urls import path
 
-from neoweb.api.root import api
 from neoweb.track_files import views
-from neoweb.track_files.api import router
-
-# The API takes no router once its own URLs have been read, so neoweb.urls includes these first.
-api.add_router("", router)
 
 urlpatterns = [
     path("recordings/<int:recording_id>/tracks/", views.track_file_upload, name="track-file-upload"),

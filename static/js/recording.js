@@ -1,3 +1,4 @@
 import { Player } from "./player/player.js";
+import { connectMasks } from "./player/masks.js";
 
-await Player.open();
+connectMasks(await Player.open());

@@ -1,5 +1,6 @@
 """Filters and tags that every template has."""
 
+import json
 from collections.abc import Iterable
 
 from django import template
@@ -14,6 +15,12 @@ register = template.Library()
 def weeks(days: int | None) -> str:
     """An age as neonatal units write it: 228 days is 32+4."""
     return "" if days is None else f"{days // 7}+{days % 7}"
+
+
+@register.filter
+def as_json(value: object) -> str:
+    """For a data attribute. The template escapes it."""
+    return json.dumps(value)
 
 
 @register.filter

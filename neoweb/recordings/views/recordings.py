@@ -6,6 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from analysis.filming import MAX_MASKS
+from analysis.region import LEAST_REGION_PX
 from analysis.registry import MODULES, get_pipeline
 from neoweb.audit.log import note_change
 from neoweb.door.actions import Action
@@ -51,6 +53,7 @@ def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
         "recording": recording,
         "copies": copies_of(recording),
         "preparation": preparation,
+        "mask_limits": {"most": MAX_MASKS, "least_px": LEAST_REGION_PX},
         "jobs": jobs.exclude(kind=INGEST),
         "pipelines": [each for each in map(get_pipeline, MODULES) if each.takes == recording.kind],
         **(lead_of(request, jobs) if recording.allows["analysis"] else {}),
@@ -61,7 +64,7 @@ def recording_detail(request: HttpRequest, recording_id: int) -> HttpResponse:
 def recording_edit(request: HttpRequest, recording_id: int) -> HttpResponse:
     recording = admit(request, Action.EDIT_RECORDING, Recording, recording_id)
     form = RecordingForm(posted(request), instance=recording)
-    if save_form(request, Action.EDIT_RECORDING, form):
+    if save_form(request, Action.EDIT_RECORDING, form, detail=form.changes_in_words):
         return redirect(recording)
     return render(request, "recordings/form.html", {"form": form, "recording": recording})
 

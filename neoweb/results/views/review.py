@@ -13,6 +13,7 @@ from neoweb.jobs.models import Job, JobStatus
 from neoweb.pages.middleware import with_plots
 from neoweb.recordings.views.intervals import intervals_of
 from neoweb.results.describing import facts_of, feature_tables, provenance_of
+from neoweb.results.filming import filming_changes
 from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, StoredResult
 from neoweb.results.tables import load_table
 from neoweb.results.views.episodes import episodes_for_page
@@ -46,6 +47,7 @@ def result_detail(request: HttpRequest, result_id: int) -> HttpResponse:
         "files": list(result.files.values_list("name", flat=True)),
         "cameras": list(job.inputs.select_related("recording")),
         "marked": intervals_of(recording),
+        "filming_changes": filming_changes(result),
         "has_positions": job.kind in positions.KINDS,
         "features": feature_tables(result),
         "episodes": episodes_for_page(result) if "episode_counts" in result.summary else None,

@@ -64,8 +64,9 @@ def frequencies(request: HttpRequest, result_id: int, table: str) -> JsonRespons
     if series not in (found.series_names or ("",)):
         raise BadRequest("no such series")
     times, values = found.series("time_s", series), found.series(column, series)
+    excluded, slow_motion = result.job.recording.excluded_spans(), result.summary.get("slow_motion", 1.0)
     try:
-        views = frequency_views(times, values, found.column(column).unit, result.job.recording.excluded_spans())
+        views = frequency_views(times, values, found.column(column).unit, excluded, slow_motion)
     except InputError as absent:
         return JsonResponse({"note": str(absent)})
     return JsonResponse(views)

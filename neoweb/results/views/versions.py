@@ -17,6 +17,7 @@ from neoweb.jobs.forms import plain_message
 from neoweb.jobs.queue import queue_version
 from neoweb.jobs.views import start_job
 from neoweb.pages.forms import refusal_as_json
+from neoweb.results.filming import filming_changes
 from neoweb.results.models import StoredResult
 
 
@@ -28,7 +29,7 @@ class RevisionForm(forms.Form):
     def __init__(self, request: HttpRequest, result: StoredResult) -> None:
         super().__init__(request.POST)
         self._result = result
-        self.parameters = dict(result.parameters)
+        self.parameters = result.job.without_recordings(result.parameters)
         self.changes: list[str] = []
 
     def clean(self) -> None:
@@ -42,6 +43,7 @@ class RevisionForm(forms.Form):
             now = set(self._result.job.recording.excluded_spans())
             self.changes += [f"No longer excluded: {start:.2f} to {end:.2f} s" for start, end in sorted(before - now)]
             self.changes += [f"Excluded {start:.2f} to {end:.2f} s" for start, end in sorted(now - before)]
+        self.changes += filming_changes(self._result)
         if not self.changes and not self.errors:
             raise forms.ValidationError("Nothing has changed since this version.")
 
@@ -73,7 +75,7 @@ def run_with(request: HttpRequest, result_id: int) -> HttpResponse:
     job = admit(request, Action.START_JOB, StoredResult, result_id).job
     try:
         changes = json.loads(request.POST.get("changes", ""))
-        parameters = get_pipeline(job.kind).parameters.model_validate({**job.parameters, **changes})
+        parameters = get_pipeline(job.kind).parameters.model_validate({**job.given_parameters, **changes, "masks": ()})
     except (ValueError, TypeError, RecursionError):
         raise BadRequest("the changes are not parameters of this analysis") from None
     return redirect(start_job(request, job.recording, job.kind, parameters.model_dump(mode="json"), job.cameras()))
@@ -86,5 +88,6 @@ def track_suggested_sites(request: HttpRequest, result_id: int) -> HttpResponse:
     if not (sites := result.summary.get("suggested_sites")):
         raise BadRequest("this result suggests no sites")
     shared = {name: result.parameters[name] for name in ("start_s", "end_s", "body_length")}
+    shared["capture_fps"] = result.job.given_parameters.get("capture_fps")
     parameters = get_pipeline("track").parameters.model_validate({**shared, "sites": sites})
     return redirect(start_job(request, result.job.recording, "track", parameters.model_dump(mode="json")))

@@ -7,7 +7,11 @@ import { figureOf, openReview } from "../review/page.js";
 import { draw, onClickAtX } from "../review/plotting.js";
 import { drawRegion } from "../player/region.js";
 
-const KINDS = { pause: { label: "Pauses", text: "a pause", tone: "bad" }, movement: { label: "Movement", text: "gross movement", tone: "warning" } };
+const KINDS = {
+  pause: { label: "Pauses", text: "a pause", tone: "bad" },
+  pause_or_stall: { label: "Pause/stall", text: "a pause, or a stall of the recorder", tone: "warning" },
+  movement: { label: "Movement", text: "gross movement", tone: "warning" },
+};
 
 const result = embedded("result");
 const { summary } = result;
@@ -21,11 +25,13 @@ player.stage.layers.push((context, stage) => {
 });
 player.stage.draw();
 
-const lanes = Object.entries(KINDS).map(([kind, { label, text, tone }]) => ({
+// A result that lists its unmeasured stretches has gross movement among them.
+const isShown = { pause: true, pause_or_stall: summary.pauses_or_stalls?.length, movement: !result.lists.unmeasured };
+const lanes = Object.entries(KINDS).filter(([kind]) => isShown[kind]).map(([kind, { label, text, tone }]) => ({
   label,
   stretches: result.lists.stretches.filter((each) => each.kind === kind).map(({ start_s, end_s }) => ({ start: start_s, end: end_s, text, tone, isStop: true })),
 }));
-const noun = (count) => (count ? `${count} stretch${count > 1 ? "es" : ""} of pause or gross movement` : "");
+const noun = (count) => (count ? `${count} stretch${count > 1 ? "es" : ""} to look at` : "");
 await openReview(result, player, { spec: has("signals") && figureOf(result, "signals"), lanes, noun });
 
 if (has("where")) {

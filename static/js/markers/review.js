@@ -21,6 +21,7 @@ const offsetOf = (name) => offsetBoxes.find(({ dataset }) => dataset.offset === 
 const player = await Player.open();
 const views = await openViews(player, offsetOf);
 for (const view of views) view.project = projector(summary.calibration.cameras.find(({ name }) => name === view.name));
+for (const view of views) view.stage.masks = (summary.masks ?? []).filter(({ name }) => name === view.name);
 
 const spec = figureOf(result, "signals");
 spec.layout.showlegend = false;

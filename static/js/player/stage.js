@@ -2,6 +2,7 @@
 // Picture coordinates are those of the analysis, with (0, 0) at the centre of the top-left pixel.
 
 import { clamp } from "../dom.js";
+import { drawIgnored } from "./region.js";
 
 const MAX_ZOOM = 12;
 const CLICK_SLACK_PX = 4;
@@ -12,10 +13,13 @@ export class Stage {
   /** `click(point)`, and `grab(point)`, which returns {move(point), drop()} to take over a drag. */
   tool = {};
   zoom = 1;
+  /** Text that an analysis found and ignored by itself. Like `masks`, these are regions. */
+  overlays = [];
 
   constructor(element, width, height) {
     Object.assign(this, { element, width, height, centre: { x: width / 2, y: height / 2 } });
     this.canvas = element.querySelector("canvas");
+    this.masks = JSON.parse(element.dataset.masks ?? "[]");
     element.style.setProperty("--aspect", `${width} / ${height}`);
     new ResizeObserver(() => this.layOut()).observe(element);
     this.canvas.addEventListener("pointerdown", (event) => event.button === 0 && this.press(event));
@@ -83,6 +87,8 @@ export class Stage {
     const context = this.canvas.getContext("2d");
     context.reset();
     context.scale(devicePixelRatio, devicePixelRatio);
+    for (const mask of this.masks) drawIgnored(context, this, mask, "Masked");
+    for (const overlay of this.overlays) drawIgnored(context, this, overlay, "Text, ignored");
     for (const layer of this.layers) layer(context, this);
   }
 

@@ -1,6 +1,7 @@
 // The skeleton on the player of a recording's page.
 
 import { embedded } from "../dom.js";
+import { connectMasks } from "../player/masks.js";
 import { Player } from "../player/player.js";
 import { placedSites, Positions } from "../track/positions.js";
 import { drawSkeleton } from "./skeleton.js";
@@ -13,5 +14,7 @@ player.stage.layers.push((context, stage) => {
   positions.prepare(player.time);
   drawSkeleton(context, stage, result.summary.bones, placedSites(result, ({ name }) => positions.at(name, player.frame)));
 });
+player.stage.overlays = result.summary.overlays ?? [];
+connectMasks(player);
 player.seekTime(result.summary.start_s);
 player.stage.draw();

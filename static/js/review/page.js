@@ -5,6 +5,7 @@ import { Intervals } from "./intervals.js";
 import { Revision } from "./revision.js";
 import { TimePlot } from "./time-plot.js";
 import { Timeline } from "./timeline.js";
+import { unmeasuredLanes } from "./unmeasured.js";
 
 /** A stored figure, whose signals know the result from which to fetch their detail. */
 export function figureOf({ figures, url }, name) {
@@ -33,6 +34,12 @@ export async function openReview(result, player, { spec, offsetOf, lanes, noun, 
   revision.onSaved = () => sessionStorage.setItem(placeKey, player.time);
   if (document.getElementById("episodes")) new Episodes(player, timeline);
   timeline.set("result", lanes);
+  timeline.set("unmeasured", unmeasuredLanes(result));
+  // The picture shows what this result ignored, which may no longer be what the recording has.
+  const { camera } = player.stage.element.dataset;
+  player.stage.masks = (result.summary.masks ?? []).filter(({ name }) => name === camera);
+  player.stage.overlays = result.summary.overlays ?? [];
+  player.stage.draw();
 
   function showIntervals() {
     const stretches = intervals.intervals.map(({ start, end, isExcluded }) => ({ start, end, tone: isExcluded ? "soft" : "accent" }));

@@ -25,8 +25,9 @@ export class Revision {
     document.getElementById("stale").hidden = !stale;
     if (!this.form) return;
     const count = this.corrections.length;
-    const parts = [count && `${count} correction${count > 1 ? "s" : ""} not saved.`, stale && "The excluded intervals have changed."];
-    this.form.hidden = !count && !stale;
+    const refilmed = Boolean(document.getElementById("filming-changes"));
+    const parts = [count && `${count} correction${count > 1 ? "s" : ""} not saved.`, stale && "The excluded intervals have changed.", refilmed && "The recording’s masks or capture rate have changed."];
+    this.form.hidden = !count && !stale && !refilmed;
     this.form.querySelector("[data-unsaved]").textContent = parts.filter(Boolean).join(" ");
     this.form.querySelector("button").textContent = (count && this.saveLabel) || "Save as a new version";
   }

@@ -41,8 +41,9 @@ export class Timeline {
 
   #tally() {
     const count = (group) => (this.groups.get(group) ?? []).flatMap(({ stretches }) => stretches).filter(({ isStop }) => isStop).length;
-    const episodes = count("episodes");
-    return [this.noun(count("result")), episodes && `${episodes} candidate${episodes > 1 ? "s" : ""} for review`].filter(Boolean).join("; ");
+    const [episodes, gaps] = [count("episodes"), count("unmeasured")];
+    const unmeasured = gaps && `${gaps} stretch${gaps > 1 ? "es" : ""} not measured`;
+    return [this.noun(count("result")), unmeasured, episodes && `${episodes} candidate${episodes > 1 ? "s" : ""} for review`].filter(Boolean).join("; ");
   }
 
   #timeAt(x) {

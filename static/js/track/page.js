@@ -36,7 +36,8 @@ export async function openTracks(result, { lanes, trailed, draw, further = [], a
   const { offsetOf, titles } = centring(spec, centre);
   for (const [axis, text] of titles()) spec.layout[axis].title.text = text;
   const withDoubts = (lane) => ({ ...lane, stretches: doubtsOf(result, lane.sites, (site) => site.name && corrections.choose(site)) });
-  const allLanes = [...lanes, ...(camera_moves.length ? [{ ...CAMERA, sites: [CAMERA] }] : [])].map(withDoubts);
+  // A result that lists its unmeasured stretches has the camera's among them.
+  const allLanes = [...lanes, ...(camera_moves.length && !result.lists.unmeasured ? [{ ...CAMERA, sites: [CAMERA] }] : [])].map(withDoubts);
   const noun = (count) => (count ? `${count} doubtful stretch${count > 1 ? "es" : ""}` : "No doubtful stretches");
   const review = await openReview(result, player, { spec, offsetOf, lanes: allLanes, noun, further });
   review.revision.saveLabel = "Track again and save as a new version";

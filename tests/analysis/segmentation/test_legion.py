@@ -65,6 +65,31 @@ def test_video_gives_each_patch_its_place_and_velocity(tmp_path):
         assert found["velocity"][best] == pytest.approx(velocity, abs=1)
 
 
+def sliding_patches(folder, steps):
+    """Two patches on a sheet, which are `steps` px along in each frame."""
+    rng = np.random.default_rng(0)
+    sheet, patch = (cv2.resize(rng.uniform(40, 220, (n // 5, n // 5)), (n, n)) for n in (320, 80))
+    frames = [sheet.copy() for _ in steps]
+    for frame, step in zip(frames, steps, strict=True):
+        frame[40:120, 40 + step : 120 + step] = frame[200:280, 40 + step : 120 + step] = patch
+    return folder_of([frame.astype(np.uint8) for frame in frames], folder)
+
+
+def test_a_masked_part_has_no_segment(tmp_path):
+    mask = {"x": 20, "y": 180, "width": 140, "height": 120}
+    result = analyse("segment", sliding_patches(tmp_path / "in", range(0, 9, 3)), oscillators=False, masks=[mask])
+    assert list(result.table("segments")["y"]) == [pytest.approx(80, abs=10)]
+    assert result.summary["masks"] == [mask]
+
+
+def test_slow_motion_is_matched_over_a_real_thirtieth_of_a_second(tmp_path):
+    folder = sliding_patches(tmp_path / "in", np.arange(9) // 2)
+    rate_hz = analyse("segment", folder, frame=4, oscillators=False).summary["rate_hz"]
+    summary = analyse("segment", folder, oscillators=False, capture_fps=120).summary
+    assert (summary["slow_motion"], summary["frames"]) == (pytest.approx(120 / rate_hz), 1)
+    assert summary["velocities"] == [pytest.approx([0.5, 0], abs=0.15)] * 2
+
+
 def test_a_frame_without_neighbours_is_refused(tmp_path):
     with pytest.raises(InputError, match="1 before and the 1 after"):
         analyse("segment", folder_of(dot_frames(STIMULI["squares"]), tmp_path / "in"), frame=2)

@@ -55,6 +55,7 @@ RULES = {
     ("viewer", ANY, READS): "recording session job job-progress api:get_recording api:get_job",
     ("researcher", ANY, READS): "job-cancel api:cancel_job",
     ("researcher", ANY, CHANGES): "upload-create upload recording-edit session-create session-edit session-delete "
+    "mask-create mask-delete api:change_recording "
     "interval-create interval-delete api:begin_an_upload api:get_upload api:send_bytes api:abandon_upload",
     ("administrator", ANY, CHANGES): "recording-delete",
     ("viewer", VIEW, READS): "recording-playback recording-thumbnail recording-frames series-preview",

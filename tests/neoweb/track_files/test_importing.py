@@ -1,7 +1,10 @@
+import io
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -124,3 +127,18 @@ def test_a_script_imports_tracks_but_only_those_of_the_same_recording(cast, reco
         assert script.post(f"/api/v1/recordings/{each.pk}/jobs", job, "application/json").status_code == 201
         assert run_latest().status == status
     assert "no tracks file with that checksum" in Job.objects.latest("pk").reason
+
+
+def test_an_imported_result_reaches_the_cohort_the_exports_and_the_bundle(cast, track_file):
+    cast.patient.consents.update(scopes=["analysis", "viewing", "sharing_data"])
+    result, client = start(cast, track_file).result, cast.client("administrator")
+    cohort = pd.read_csv(
+        io.BytesIO(body(client.get(reverse("cohort-csv", args=[cast.study.pk]), {"source": "imported"})))
+    )
+    assert list(cohort["speed_median"]) == [result.summary["features"]["speed_median"]["value"]]
+    assert b"left_wrist" in body(client.get(reverse("result-deeplabcut", args=[result.pk])))
+    assert b"left_wrist x" in client.get(reverse("result-edf", args=[result.pk]), {"offset_s": 0}).content
+    archive = zipfile.ZipFile(io.BytesIO(body(client.get(reverse("bundle-file", args=[cast.study.pk])))))
+    (name,) = [each for each in archive.namelist() if each.endswith("tracksys-imported_motion.tsv")]
+    assert len(archive.read(name).splitlines()) == len(SCENE.times_s)
+    assert "Save settings" not in client.get(result.get_absolute_url()).text
