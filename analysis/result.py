@@ -102,7 +102,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Episode:
-    """A stretch of time that a reviewer may want to look at. `amplitude` is in the result's unit of length."""
+    """A stretch of time that a reviewer may want to look at. `amplitude` is in the result's unit of length.
+
+    A run has its number of `beats`, and in `pull_ratio` how many times faster its pull is than its release. `sites` are
+    all that show the episode, of which `site` moves most. Older results have none of these three.
+    """
 
     kind: str
     site: str | None
@@ -110,6 +114,12 @@ class Episode:
     end_s: float
     frequency_hz: float | None = None
     amplitude: float | None = None
+    beats: int | None = None
+    pull_ratio: float | None = None
+    sites: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sites", tuple(self.sites))  # JSON gives them back as a list.
 
 
 @dataclass(frozen=True)

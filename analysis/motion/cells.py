@@ -1,7 +1,7 @@
 """Episodes from the velocities of the picture's cells, found a minute at a time so that memory stays flat."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 from analysis.motion.change import velocities
 from analysis.motion.kernels import Image
 from analysis.movement.body import Body
-from analysis.movement.episodes import jerks, merged, rhythmic, without_jerks_in_runs
+from analysis.movement.episodes import jerks, merged, rhythmic
 from analysis.movement.features import ACTIVE_SPEED
+from analysis.movement.sightings import Sighting, united
 from analysis.result import Episode
+from analysis.signals.rhythmic_runs import LEAST_BEATS
 from analysis.signals.spans import within
 
 _PART_S, _OVERLAP_S = 60.0, 10.0
-_LEAST_AREA = 0.05
+_LEAST_AREA, _TAKES_PART = 0.05, 0.3
+# A cell reads about this share of a small swing, since it averages over the limb and is damped against noise.
+_SEEN_SHARE = 0.55
 LARGE_SHARE = 0.12
 """More of the picture than an infant's limbs move: a carer, or the camera."""
 
@@ -24,7 +28,8 @@ LARGE_SHARE = 0.12
 class CellWatch:
     """`names` has each cell's place in words, and `pixel_size` the width and height of a reduced pixel.
 
-    `share` is that of the picture which the cells cover.
+    `share` is that of the picture which the cells cover. `centres` has their places in px; without it, cells count
+    as near each other only if they have one name.
     `activity` and `best_s` are, for each cell, how much it moved and when it did so most clearly.
     """
 
@@ -35,9 +40,10 @@ class CellWatch:
         share: float,
         body: Body,
         excluded: Sequence[tuple[float, float]],
+        centres: NDArray[np.float64] | None = None,
     ) -> None:
         self._names, self._pixel_size, self._body, self._excluded = names, pixel_size, body, excluded
-        self._share, self._flow = share, array("d")
+        self.share, self._centres, self._flow = share, centres, array("d")
         self._times_s: list[float] = []
         self._lags_s: list[float] = []
         self._sums: list[Image] = []
@@ -57,7 +63,7 @@ class CellWatch:
 
     def episodes(self) -> list[Episode]:
         self._examine(np.inf)
-        return without_jerks_in_runs(merged(_joined_across_parts(self._found)))
+        return merged(self._found)
 
     def flow(self) -> NDArray[np.float64]:
         """After `episodes`: a row for each frame, with its time and the mean velocity of what moves."""
@@ -77,15 +83,32 @@ class CellWatch:
         mean = (velocity * area[..., None]).sum(1) / np.maximum(area.sum(1), _LEAST_AREA)[:, None]
         self._flow.frombytes(np.column_stack([times_s, mean])[is_new].tobytes())
         rate_hz, nearest = _even(times_s)
-        velocity, speed, found = velocity[nearest], speed[nearest], []
-        for cell in np.flatnonzero((speed > 0).sum(0) > rate_hz).tolist():
-            found += rhythmic(self._names[cell], velocity[:, cell], times_s[0], rate_hz, self._body)
-        # A passing arm is brief in each cell, but not in the fastest of them all.
-        for each in jerks("", speed.max(1), times_s[0], rate_hz, self._body):
-            during = (times_s >= each.start_s) & (times_s <= each.end_s)
-            cell = np.nansum(np.hypot(*shift[during].T) * area[during].T, axis=1).argmax()
-            found += [replace(each, site=self._names[cell])] if from_s <= each.start_s < until_s else []
-        self._found += merged(each for each in found if each.end_s > from_s and each.start_s < until_s)
+        velocity, start_s = velocity[nearest], float(times_s[0])
+        runs = self._runs(velocity, start_s, rate_hz)
+        self._found += united(each for each in runs if each.end_s > from_s and each.start_s < until_s)
+        twitches = self._jerks(velocity, area[nearest], start_s, rate_hz)
+        self._found += [each for each in twitches if from_s <= each.start_s < until_s]
+
+    def _runs(self, velocity: Image, start_s: float, rate_hz: float) -> Iterator[Sighting]:
+        seen = replace(self._body, length=_SEEN_SHARE * self._body.length)
+        for cell in np.flatnonzero((np.abs(velocity[..., 0]) > 0).sum(0) >= 2 * LEAST_BEATS).tolist():
+            for each in rhythmic(self._names[cell], velocity[:, cell], start_s, rate_hz, seen):
+                yield self._at(each, [cell])
+
+    def _jerks(self, velocity: Image, area: Image, start_s: float, rate_hz: float) -> Iterator[Sighting]:
+        """A passing arm is brief in each cell, but not in the fastest of them all."""
+        speed = np.hypot(velocity[..., 0], velocity[..., 1])
+        fastest = velocity[np.arange(len(speed)), np.nan_to_num(speed).argmax(1)]
+        for each in jerks("", fastest, start_s, rate_hz, self._body):
+            during = slice(round((each.start_s - start_s) * rate_hz), round((each.end_s - start_s) * rate_hz) + 1)
+            moved = np.nansum(speed[during] * area[during], axis=0)
+            yield self._at(each, np.argsort(-moved)[: (moved >= _TAKES_PART * moved.max()).sum()].tolist())
+
+    def _at(self, found: Sighting, cells: Sequence[int]) -> Sighting:
+        """The first of the cells moves most."""
+        sites = tuple(dict.fromkeys(self._names[cell] for cell in cells))
+        places = () if self._centres is None else map(tuple, (self._centres[cells] / self._body.length).tolist())
+        return replace(found, site=sites[0], sites=sites, places=tuple(places))
 
     def _note_activity(self, times_s: NDArray[np.float64], moving: Image) -> None:
         moving = moving * (moving > _LEAST_AREA * ACTIVE_SPEED * self._body.length)
@@ -101,14 +124,3 @@ def _even(times_s: NDArray[np.float64]) -> tuple[float, NDArray[np.intp]]:
     count = min(round((times_s[-1] - times_s[0]) / step_s) + 1, 4 * len(times_s))
     grid = times_s[0] + step_s * np.arange(count)
     return 1 / step_s, np.interp(grid, times_s, np.arange(len(times_s))).round().astype(np.intp)
-
-
-def _joined_across_parts(found: list[Episode]) -> list[Episode]:
-    """A run through many parts is joined piece by piece, in order of time."""
-    joined: list[Episode] = []
-    for each in sorted(found, key=lambda each: each.start_s):
-        joined = [
-            *(old for old in joined if old.end_s < each.start_s),
-            *merged([each, *(old for old in joined if old.end_s >= each.start_s)]),
-        ]
-    return joined

@@ -13,6 +13,8 @@ from analysis.signals.sampling import Even
 from analysis.signals.spans import merge
 from analysis.signals.spectrum import spectrum
 
+DEFINITIONS = 2
+"""Rises whenever a feature or an episode comes to mean something else. Results that do not say have version 1."""
 ACTIVE_SPEED = 0.03
 """In body lengths a second."""
 _SMOOTHNESS_WINDOW_S = 1.0
@@ -37,7 +39,12 @@ FEATURES = {
     "smoothness": Definition("Smoothness", "", "Median log dimensionless jerk of active seconds; higher is smoother"),
     "dominant_frequency": Definition("Dominant frequency", "Hz", "Peak of the velocity's spectrum, from 0.25 to 10 Hz"),
     "periodicity": Definition("Periodicity", "", "Share of the velocity's power within 0.25 Hz of that peak"),
-    "left_right_correlation": Definition("Left–right correlation", "", "Pearson's r of the movement of the two sides"),
+    "left_right_correlation": Definition(
+        "Left–right correlation", "", "Pearson's r of how fast the two sides move, whether in step or in turn"
+    ),
+    "left_right_synchrony": Definition(
+        "Left–right synchrony", "", "1 if the two sides move in step, as mirror images; −1 if in turn; 0 if unrelated"
+    ),
     "centroid_variability": Definition("Centroid variability", "L", "RMS distance from the mean position"),
     "relative_speed_median": Definition("Speed against the trunk", "L/s", "Median speed relative to the trunk"),
     "angle_median": Definition("Joint angle, median", "°", "Of an elbow or knee in the picture; 180 is straight"),
@@ -54,6 +61,9 @@ FEATURES = {
 
 SKELETON_FEATURES = ("relative_speed_median", "angle_median", "angle_range", "angle_speed_median")
 """Those that need a skeleton."""
+PAIR_FEATURES = ("left_right_correlation", "left_right_synchrony")
+FAST_FEATURES = ("acceleration_median", "acceleration_iqr", "jerk_median", "smoothness")
+"""Those that need `derivatives.LEAST_RATE_HZ`."""
 
 
 class Value(NamedTuple):
@@ -72,7 +82,7 @@ def path_features(path: EvenPath, body: Body) -> Features:
     speed, acceleration, jerk = np.linalg.norm(path.rates, axis=2)
     is_active = speed > ACTIVE_SPEED * body.length
     return {
-        "active_share": of_known(np.where(np.isnan(speed), np.nan, 100.0 * is_active), np.mean),
+        "active_share": active_share(speed, body),
         "speed_median": of_known(speed, np.median),
         "speed_iqr": of_known(speed, _interquartile_range),
         "acceleration_median": of_known(acceleration, np.median),
@@ -85,6 +95,10 @@ def path_features(path: EvenPath, body: Body) -> Features:
     }
 
 
+def active_share(speed: NDArray[Any], body: Body) -> Value:
+    return of_known(np.where(np.isnan(speed), np.nan, 100.0 * (speed > ACTIVE_SPEED * body.length)), np.mean)
+
+
 def angle_features(angle: EvenPath) -> Features:
     return {
         "angle_median": of_known(angle.places[:, 0], np.median),
@@ -93,15 +107,19 @@ def angle_features(angle: EvenPath) -> Features:
     }
 
 
-def episode_features(episodes: Iterable[Episode], measured_s: float, share: float) -> Features:
+def episode_features(
+    episodes: Iterable[Episode], measured_s: float, share: float, gaps: Iterable[tuple[float, float]] = ()
+) -> Features:
+    """A run may go on through a short gap, one of the (start, end) times that are not part of `measured_s`."""
     if not measured_s:
         return dict.fromkeys(("rhythmic_count", "rhythmic_burden", "jerk_count", "jerk_rate"), ABSENT)
     episodes = list(episodes)
     beating = [(each.start_s, each.end_s) for each in episodes if each.kind == "rhythmic"]
-    jerks = sum(each.kind == "jerk" for each in episodes)
+    jerks, gaps = sum(each.kind == "jerk" for each in episodes), list(gaps)
+    beating_s = _covered_s([*beating, *gaps]) - _covered_s(gaps)
     return {
         "rhythmic_count": Value(len(beating), share),
-        "rhythmic_burden": Value(min(100 * sum(end - start for start, end in merge(beating)) / measured_s, 100), share),
+        "rhythmic_burden": Value(min(100 * beating_s / measured_s, 100), share),
         "jerk_count": Value(jerks, share),
         "jerk_rate": Value(60 * jerks / measured_s, share),
     }
@@ -117,6 +135,19 @@ def correlation(left: NDArray[Any], right: NDArray[Any], least: float) -> Value:
     ):
         return ABSENT
     return Value(float(np.corrcoef(left[both], right[both])[0, 1]), float(both.mean()))
+
+
+def synchrony(left: NDArray[Any], right: NDArray[Any], across: NDArray[Any], least: float) -> Value:
+    """The correlation of one (n, axes) velocity with the mirror image of the other. The mirror stands square to
+    `across`, the line between the two sites. Absent unless the speed of each at some time exceeds `least`."""
+    both = ~np.isnan(left[:, 0] + right[:, 0])
+    if both.sum() < 3 or min(np.linalg.norm(each[both], axis=1).max() for each in (left, right)) <= least:
+        return ABSENT
+    left, right = (each[both] - each[both].mean(0, dtype=float) for each in (left, right))
+    mirrored = right - 2 * np.outer(right @ across, across) / max(across @ across, 1e-12)
+    return Value(
+        float((left * mirrored).sum() / np.sqrt((left**2).sum() * (right**2).sum() + 1e-20)), float(both.mean())
+    )
 
 
 def variability(places: NDArray[Any]) -> Value:
@@ -136,6 +167,10 @@ def mean_over(sites: Sequence[Mapping[str, Value]], name: str) -> Value:
     return Value(sum((each.value or 0) * each.share for each in found) / total, total / len(sites)) if total else ABSENT
 
 
+def _covered_s(spans: Iterable[tuple[float, float]]) -> float:
+    return sum(end - start for start, end in merge(spans))
+
+
 def _interquartile_range(values: NDArray[Any]) -> float:
     return float(np.ptp(np.quantile(values, [0.25, 0.75])))
 
@@ -146,7 +181,7 @@ def _smoothness(speed: NDArray[Any], jerk: NDArray[Any], is_active: NDArray[np.b
     speeds, jerks, active = (
         each[: len(each) // length * length].reshape(-1, length) for each in (speed, jerk, is_active)
     )
-    used = (active.mean(1) >= 0.5) & ~np.isnan(speeds).any(1)
+    used = (active.mean(1) >= 0.5) & ~np.isnan(jerks).any(1)
     if not used.any():
         return ABSENT
     ratios = _SMOOTHNESS_WINDOW_S**4 * (jerks[used].astype(float) ** 2).mean(1) / speeds[used].max(1) ** 2

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.signals.derivatives import rates_of_change
 from analysis.signals.sampling import resample
-from analysis.signals.smoothing import derivatives
 from analysis.signals.spans import runs
 
 
@@ -37,10 +37,10 @@ class EvenPath:
 
     @cached_property
     def rates(self) -> NDArray[np.float32]:
-        """(3, n, axes): velocity, acceleration and jerk, smoothed without lag."""
+        """(3, n, axes): velocity, acceleration and jerk, in the same band at any frame rate that has it."""
         found = np.full((3, *self.places.shape), np.nan, np.float32)
         for first, stop in runs(~np.isnan(self.places.sum(1))):
-            found[:, first:stop] = derivatives(np.arange(first, stop) / self.rate_hz, self.places[first:stop])[1:]
+            found[:, first:stop] = rates_of_change(self.places[first:stop], self.rate_hz)
         return found
 
     @cached_property

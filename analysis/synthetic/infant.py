@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from analysis.plots import LIMBS
 from analysis.result import Episode
 from analysis.synthetic.artwork import THIGH, TO_FOOT, TO_PALM, UPPER_ARM, Artist
-from analysis.synthetic.movements import Movement, Signal, episode_spans, joint_turns
+from analysis.synthetic.movements import Movement, Signal, joint_turns, true_episodes
 from analysis.synthetic.scene import SKINS, Scene, Sensor, Skin
 from analysis.synthetic.sprites import Layer, Sprite
 
@@ -54,6 +54,11 @@ class InfantScene(Scene):
     sensor's noise changes. The infant lies head up, so its left is the picture's right, and is scaled to fit.
     `strength` scales the beats or jerks, and `pace` hurries all other movement.
 
+    `clonic` beats with a pull of 100 ms and a slow release; the beats vary, and lose the share `slowing` of their
+    frequency. `in_step` and `in_turn` also beat the limb on the other side, and `two_rhythms` the one diagonally
+    opposite, twice as fast. `close_jerks` twitches `limb` five times, about a second apart, and `startles` all limbs at
+    once. `brisk` moves all limbs at up to 1.5 Hz with no rhythm, and `reaches` moves `limb` smoothly out of rest.
+
     The rest make it harder. The shutter is open for the share `exposure` of each frame. In the middle of the clip
     the light falls by the share `dimming`, the camera slides sideways by `camera_shift` px within half a second, and
     a bare adult arm crosses the picture in `passing_arm_s` seconds.
@@ -69,11 +74,14 @@ class InfantScene(Scene):
     dimming: float = 0.0
     passing_arm_s: float = 0.0
     camera_shift: float = 0.0
+    slowing: float = 0.0
 
     def __post_init__(self) -> None:
         for value, allowed in ((self.movement, get_args(Movement)), (self.skin, SKINS), (self.limb, LIMBS)):
             if value not in allowed:
                 raise ValueError(f"{value!r} is not one of {', '.join(allowed)}.")
+        if not 0 <= self.slowing < 1:
+            raise ValueError("A rhythm can lose a share of its frequency from 0 to just under 1.")
         if min(self.width, self.height) < 32 or min(self.seconds, self.rate_hz, self.rhythm_hz) <= 0:
             raise ValueError("A scene needs at least 32 px a side, and a positive length, frame rate and rhythm.")
 
@@ -86,9 +94,10 @@ class InfantScene(Scene):
         return truth
 
     def episodes(self) -> list[Episode]:
-        kind, hz = ("jerk", None) if self.movement == "jerks" else ("rhythmic", self.rhythm_hz)
-        spans = episode_spans(self.movement, self.seconds, np.random.default_rng([self.seed, 0]))
-        return [Episode(kind, self.limb, start_s, end_s, hz) for start_s, end_s in spans]
+        rng = np.random.default_rng([self.seed, 0])
+        return true_episodes(
+            self.movement, self.seconds, limb=self.limb, rhythm_hz=self.rhythm_hz, rng=rng, slowing=self.slowing
+        )
 
     def frames(self) -> Iterator[NDArray[np.uint8]]:
         rng = np.random.default_rng([self.seed, 1])
@@ -152,6 +161,7 @@ class InfantScene(Scene):
             rng=rng,
             strength=self.strength,
             pace=self.pace,
+            slowing=self.slowing,
         )
         poses = {}
         for name, turn in turns.items():

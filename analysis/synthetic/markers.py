@@ -50,6 +50,7 @@ class MarkerScene(RigScene):
     arm_at_s: float = 4.0
     story_s: float = 12.0
     """The length over which a rhythm or jerks are laid out."""
+    rhythm_hz: float = 2.5
 
     def truth(self, times_s: Points) -> dict[str, Points]:
         """Each dot's place in mm."""
@@ -77,7 +78,7 @@ class MarkerScene(RigScene):
 
     def _segments(self, times_s: Points) -> dict[str, _Segment]:
         rng, segments = np.random.default_rng([self.seed, 0]), {}
-        turns = joint_turns(self.movement, times_s, self.story_s, limb="right_hand", rhythm_hz=2.5, rng=rng)
+        turns = joint_turns(self.movement, times_s, self.story_s, limb="right_hand", rhythm_hz=self.rhythm_hz, rng=rng)
         lively = {"still": 0.0, "ordinary": 1.0}.get(self.movement, 0.2)
         for name in LIMBS:
             side, is_arm = 1 if name.startswith("left") else -1, name.endswith("hand")

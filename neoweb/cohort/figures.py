@@ -11,6 +11,7 @@ from neoweb.recordings.models import Recording
 from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, StoredResult, newest_of
 
 MOST_POINTS = 5000
+_FALLBACK = Q(summary__contains={"features_from": WHOLE_FRAME})
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 _MARGIN = {"l": 60, "r": 16, "t": 8, "b": 44}
 
@@ -26,11 +27,9 @@ class Point(NamedTuple):
 
 def cohort_figures(recordings: QuerySet[Recording], source: str, feature: str) -> dict[str, Any]:
     """Values in different units cannot share an axis, so those in the commonest are drawn."""
-    own = StoredResult.objects.filter(job__recording__in=recordings.values("pk"), job__kind=source)
-    newest = StoredResult.objects.filter(pk__in=newest_of(own)[: MOST_POINTS + 1])
-    fallback = Q(summary__contains={"features_from": WHOLE_FRAME})
-    points, notes = _points(newest.exclude(fallback), feature), []
-    if source in SKELETON_KINDS and (failed := newest.filter(fallback).count()):
+    newest = _newest(recordings, source)
+    points, notes = _points(newest.exclude(_FALLBACK), feature), []
+    if source in SKELETON_KINDS and (failed := newest.filter(_FALLBACK).count()):
         notes.append(f"Left out, as no skeleton was found: {failed}.")
     if not points:
         advice = "Run this analysis on them, as a batch if there are many."
@@ -67,6 +66,15 @@ def cohort_figures(recordings: QuerySet[Recording], source: str, feature: str) -
             "layout": {"yaxis": y, "xaxis": ages, "margin": _MARGIN, "legend": {"orientation": "h", "y": 1.1}},
         },
     }
+
+
+def compared_results(recordings: QuerySet[Recording], source: str) -> QuerySet[StoredResult]:
+    return _newest(recordings, source).exclude(_FALLBACK)
+
+
+def _newest(recordings: QuerySet[Recording], source: str) -> QuerySet[StoredResult]:
+    own = StoredResult.objects.filter(job__recording__in=recordings.values("pk"), job__kind=source)
+    return StoredResult.objects.filter(pk__in=newest_of(own)[: MOST_POINTS + 1])
 
 
 def _points(results: QuerySet[StoredResult], feature: str) -> list[Point]:

@@ -8,7 +8,9 @@ from typing import Any
 
 from django.db.models import F
 
+from analysis.movement.description import frame_rate_of
 from analysis.movement.features import FEATURES, SKELETON_FEATURES
+from neoweb.cohort.mixing import BASIS_KEYS, definitions_of
 from neoweb.recordings.models import Recording
 from neoweb.results.episodes import UNREVIEWED, candidates
 from neoweb.results.models import SKELETON_KINDS, WHOLE_FRAME, EpisodeReview, StoredResult, Verdict, newest_of
@@ -36,6 +38,10 @@ _FACTS = {
     "jerk_accepted": ("", "Isolated jerks that a reviewer accepted or added"),
     "episodes_unreviewed": ("", "Candidates that no reviewer has judged"),
 }
+_BASIS = [
+    ("frame_rate_hz", "Hz", "Frames a second of the result. A lower rate misses fast rhythms"),
+    ("definitions", "", "Version of the definitions of features and episodes. Compare only rows of one version"),
+]
 _SKELETON_FOUND = (
     "skeleton_found",
     "",
@@ -54,6 +60,8 @@ class Row:
     measured_s: float | None
     verdicts: Counter[tuple[str, str]]
     is_fallback: bool = False
+    frame_rate_hz: float | None = None
+    definitions: int | None = None
 
     @property
     def length_unit(self) -> str | None:
@@ -65,7 +73,8 @@ class Row:
 
 
 def features_of(source: str) -> list[str]:
-    names = [name for name in FEATURES if source == "motion" or not name.startswith("strength")]
+    lacking = "left_right_synchrony" if source == "motion" else "strength"
+    names = [name for name in FEATURES if not name.startswith(lacking)]
     return [name for name in names if source in SKELETON_KINDS or name not in SKELETON_FEATURES]
 
 
@@ -75,6 +84,7 @@ def dictionary_of(source: str) -> list[tuple[str, str, str]]:
     for name in features_of(source):
         columns.append((name, FEATURES[name].unit, f"{FEATURES[name].meaning}. Empty if it could not be computed"))
         columns.append((f"{name}_share", "", f"Share of the time range on which {name} was computed, from 0 to 1"))
+    columns += _BASIS
     return [*columns, _SKELETON_FOUND] if source in SKELETON_KINDS else columns
 
 
@@ -91,6 +101,7 @@ def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
                 features=F("summary__features"),
                 measured_s=F("summary__measured_s"),
                 features_from=F("summary__features_from"),
+                **{key: F(f"summary__{key}") for key in BASIS_KEYS},
             )
         )
         by_recording, reviews = {each.recording_id: each for each in results}, defaultdict(list)
@@ -103,7 +114,9 @@ def rows_of(recordings: Iterable[Recording], source: str) -> Iterator[Row]:
             elif result:
                 judged = candidates(result, reviews[result.first or result.pk])
                 verdicts = Counter((each.verdict, each.episode.kind) for each in judged)
-                yield Row(recording, result.pk, result.features or {}, result.measured_s, verdicts)
+                basis, features = {key: getattr(result, key) for key in BASIS_KEYS}, result.features or {}
+                rate_hz, version = frame_rate_of(basis), definitions_of(basis) if features else None
+                yield Row(recording, result.pk, features, result.measured_s, verdicts, False, rate_hz, version)
             else:
                 yield Row(recording, None, {}, None, Counter())
 
@@ -123,4 +136,5 @@ def cells_of(row: Row, source: str) -> list[Any]:
     counts = [*(row.verdicts[Verdict.ACCEPTED, kind] for kind in ("rhythmic", "jerk")), row.unreviewed]
     cells += counts if row.features else [None] * len(counts)
     cells += [row.features.get(name, {}).get(part) for name in features_of(source) for part in ("value", "share")]
+    cells += [row.frame_rate_hz, row.definitions]
     return [*cells, row.result and int(not row.is_fallback)] if source in SKELETON_KINDS else cells

@@ -11,7 +11,8 @@ from analysis.movement.features import FEATURES
 from neoweb.audit.log import write_entry
 from neoweb.audit.models import Outcome
 from neoweb.cameras.models import shows_board
-from neoweb.cohort.figures import cohort_figures
+from neoweb.cohort.figures import cohort_figures, compared_results
+from neoweb.cohort.mixing import mixing_warnings
 from neoweb.cohort.rows import SOURCES, cells_of, dictionary_of, features_of, rows_of
 from neoweb.door.actions import Action
 from neoweb.door.gate import admit, admit_all
@@ -33,13 +34,15 @@ def cohort(request: HttpRequest, study_id: int) -> HttpResponse:
     study = admit(request, Action.VIEW_COHORT, Study, study_id)
     skeletons = StoredResult.objects.filter(job__recording__patient__study=study, job__kind="pose")
     source, feature = _choices(request, "pose" if skeletons.exists() else "motion")
-    page = page_of(request, _recordings(request, study, Action.LIST_FOR_COHORT))
+    recordings = _recordings(request, study, Action.LIST_FOR_COHORT)
+    page = page_of(request, recordings)
     analysed = Consent.objects.allowing([Scope.ANALYSIS]).filter(patient__study=study)
     shown = list(dict.fromkeys([feature, *_IN_TABLE]))
     context = {
         "study": study,
         "page": page,
         "rows": [(row, [row.features.get(name) for name in shown]) for row in rows_of(page, source)],
+        "mixed": mixing_warnings(compared_results(recordings, source)),
         "columns": [FEATURES[name] for name in shown],
         "source": source,
         "sources": SOURCES.items(),

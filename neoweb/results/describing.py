@@ -59,7 +59,11 @@ def feature_tables(result: StoredResult) -> dict[str, Any] | None:
     tables = [_feature_table(result.summary, "Feature", others, sites[:_SITES_SHOWN])]
     if bent := [name for name in JOINTS if "angle_median" in of_site.get(name, ())]:
         tables.append(_feature_table(result.summary, "Elbows and knees", angles, bent))
-    return {"tables": tables, "more": len(sites[_SITES_SHOWN:])}
+    lacking: dict[str, list[str]] = {}
+    for name in others:
+        if reason := overall[name].get("reason"):
+            lacking.setdefault(reason, []).append(FEATURES[name].label)
+    return {"tables": tables, "more": len(sites[_SITES_SHOWN:]), "lacking": list(lacking.items())}
 
 
 def _feature_table(summary: dict[str, Any], title: str, names: list[str], sites: list[str]) -> dict[str, Any]:

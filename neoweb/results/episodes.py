@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from analysis.movement.episodes import overlap_s
+from analysis.movement.sightings import overlap_s
 from analysis.result import Episode
 from neoweb.results.models import EpisodeReview, StoredResult, Verdict
 
@@ -44,7 +44,8 @@ def candidates(result: StoredResult, reviews: Iterable[EpisodeReview] | None = N
 
 
 def _is_about(review: EpisodeReview, episode: Episode) -> bool:
-    if (review.found_as, review.site) != (episode.kind, episode.site or ""):
+    """Of the sites that show one movement, another may move most in another version."""
+    if review.found_as != episode.kind or review.site not in (episode.site or "", *episode.sites):
         return False
     union_s = max(review.end_s, episode.end_s) - min(review.start_s, episode.start_s)
     return overlap_s(review.episode, episode) >= _LEAST_OVERLAP * union_s

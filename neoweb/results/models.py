@@ -140,6 +140,9 @@ class EpisodeReview(models.Model):
     end_s = models.FloatField()
     frequency_hz = models.FloatField(null=True)
     amplitude = models.FloatField(null=True)
+    beats = models.PositiveIntegerField(null=True)
+    pull_ratio = models.FloatField(null=True)
+    sites = models.JSONField(default=list)
     reviewed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     reviewed_at = models.DateTimeField(auto_now=True)
 
@@ -151,4 +154,5 @@ class EpisodeReview(models.Model):
 
     @property
     def episode(self) -> Episode:
-        return Episode(self.kind, self.site or None, self.start_s, self.end_s, self.frequency_hz, self.amplitude)
+        measures = self.frequency_hz, self.amplitude, self.beats, self.pull_ratio
+        return Episode(self.kind, self.site or None, self.start_s, self.end_s, *measures, self.sites)

@@ -1,19 +1,26 @@
-"""Episodes on 120 varied clips, and the cost of whole-frame motion and of segmentation."""
+"""Episodes on varied clips, and the cost of whole-frame motion and of segmentation."""
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
 
+from analysis.movement.body import Body
+from analysis.movement.episodes import path_episodes
+from analysis.movement.paths import EvenPath
 from analysis.plots import LIMBS
 from analysis.synthetic.infant import InfantScene
 from analysis.synthetic.scene import SKINS
+from analysis.synthetic.waveforms import brisk
 from tests.benchmarks.measuring import DECODE, NEOWEB, best_of, looped, print_table
 from tests.support.movement import episodes_of, is_match
 
-CLASSES = ("rhythmic", "jerks", "ordinary", "still", "handling")
-CLIPS, SOURCES = 120, ("track", "motion")
+WITH_EPISODES = ("rhythmic", "clonic", "two_rhythms", "jerks", "close_jerks", "startles")
+CLASSES = (*WITH_EPISODES, "ordinary", "brisk", "reaches", "still", "handling")
+CLIPS, SOURCES = 8 * len(CLASSES), ("track", "motion")
+BRISK_HOURS = 4
 
 
 def run(folder, seed):
@@ -30,6 +37,10 @@ def run(folder, seed):
         "Extra",
     ]
     print_table(f"Episodes in {CLIPS} synthetic clips", header, summarise(judged))
+    print_table("By movement", ["Movement", *(f"`{source}`: found, false" for source in SOURCES)], by_class(judged))
+    print_table(
+        f"In {BRISK_HOURS} hours of a brisk path with no rhythm", ["Up to Hz", "Runs", "Jerks"], by_chance(seed)
+    )
 
 
 def varied_scene(seed, number):
@@ -52,6 +63,10 @@ def varied_scene(seed, number):
         dimming=rng.choice([0, 0, 0.4]),
         passing_arm_s=rng.uniform(1, 5) * (kind == "handling"),
     )
+    if kind == "clonic":
+        scene = replace(scene, seconds=14, rhythm_hz=rng.uniform(1.1, 3), slowing=rng.choice([0, 0.4]))
+    if kind == "two_rhythms":
+        scene = replace(scene, rhythm_hz=rng.uniform(1.2, 2.5))
     return scene, int(rng.integers(18, 29))
 
 
@@ -76,6 +91,24 @@ def summarise(judged):
         extra = sum(len(found[source][1]) for truth, found in judged if truth)
         counts = [f"{sum(each)} of {len(each)}" for each in (runs, jerks, clean)]
         yield f"`{source}`", *counts[:2], f"{np.mean(runs + jerks):.1%}", counts[2], f"{np.mean(clean):.1%}", extra
+
+
+def by_class(judged):
+    for first, kind in enumerate(CLASSES):
+        cells = []
+        for source in SOURCES:
+            verdicts = [found[source] for _, found in judged[first :: len(CLASSES)]]
+            hits, false = [hit for hits, _ in verdicts for hit in hits], sum(len(extra) for _, extra in verdicts)
+            cells.append(f"{sum(hits)} of {len(hits)}, {false}" if hits else f"–, {false}")
+        yield f"`{kind}`", *cells
+
+
+def by_chance(seed):
+    rng, times_s = np.random.default_rng(seed), np.arange(600 * 30) / 30
+    for top_hz in (1, 1.5, 3):
+        paths = (EvenPath(0, 30, np.outer(brisk(times_s, rng, top_hz), [5, 0])) for _ in range(6 * BRISK_HOURS))
+        kinds = [each.kind for path in paths for each in path_episodes("hand", path, Body(500, "mm"))]
+        yield top_hz, kinds.count("rhythmic"), kinds.count("jerk")
 
 
 def _costs(folder, seed):

@@ -76,7 +76,7 @@ class MarkerRun:
         files = {"markers.c3d": folder / "markers.c3d"}
         result = Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
         paths = tables.paths_of(markers, tracked.first_frame, tracked.times_s)
-        return describe_paths(paths, Body.in_space(parameters.body_length), merge_sites=True).added_to(result)
+        return describe_paths(paths, Body.in_space(parameters.body_length)).added_to(result)
 
     def _tick(self) -> None:
         self._progress(self._done)

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.export.tables import csv_chunks
+from analysis.movement.description import time_searched
 from analysis.plots import site_label
 from analysis.result import Column, Episode, Table
 from neoweb.audit.log import note_change, user_of
@@ -63,6 +64,7 @@ def episodes_for_page(result: StoredResult) -> dict[str, Any]:
             **vars(each.episode),
             "key": _key(each),
             "site": site_label(each.episode.site or ""),
+            "sites": [site_label(site) for site in each.episode.sites if site != each.episode.site],
             "verdict": each.verdict,
             "isFound": each.number is not None,
             "by": str(each.review.reviewed_by) if each.review else "",
@@ -70,7 +72,13 @@ def episodes_for_page(result: StoredResult) -> dict[str, Any]:
         for each in candidates(result)
     ]
     sites = [(name, site_label(name)) for name in result.summary.get("site_features", ())]
-    return {"listed": listed, "kinds": EpisodeKind.choices, "sites": sites, "unit": result.summary.get("length_unit")}
+    return {
+        "listed": listed,
+        "kinds": EpisodeKind.choices,
+        "sites": sites,
+        "unit": result.summary.get("length_unit"),
+        "searched": time_searched(result.summary) if result.summary.get("measured_s") else None,
+    }
 
 
 @require_POST
@@ -110,6 +118,9 @@ def episodes_csv(request: HttpRequest, result_id: int) -> HttpResponse:
         Column.of_text("found_as", ["" if c.number is None else result.episodes[c.number]["kind"] for c in found]),
         Column.of_text("verdict", [each.verdict for each in found]),
         Column.of_text("reviewed_by", [each.review.reviewed_by.username if each.review else "" for each in found]),
+        Column("beats", np.array([each.episode.beats for each in found], float), decimals=0),
+        Column("pull_ratio", np.array([each.episode.pull_ratio for each in found], float), decimals=1),
+        Column.of_text("sites", ["; ".join(each.episode.sites) for each in found]),
     )
     body = b"".join(csv_chunks(Table("episodes", columns)))
     return HttpResponse(body, "text/csv; charset=utf-8", headers=named_download(result, "episodes.csv"))

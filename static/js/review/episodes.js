@@ -7,6 +7,17 @@ import { connectMarks } from "./intervals.js";
 const LEAD_S = 0.5;
 const TONES = { unreviewed: "warning", accepted: "good", rejected: "soft" };
 
+function inWords({ site, sites, frequency_hz, beats, pull_ratio, amplitude, isFound, by }, unit) {
+  return [
+    sites.length ? `${site} and ${sites.length > 1 ? `${sites.length} more` : sites[0].toLowerCase()}` : site,
+    frequency_hz && `${frequency_hz.toFixed(2)} Hz`,
+    beats && `${beats} beats`,
+    pull_ratio && `pull ${pull_ratio.toFixed(1)} times as fast as release`,
+    amplitude && `${amplitude.toFixed(amplitude < 10 ? 1 : 0)} ${unit}`,
+    !isFound && `added by ${by}`,
+  ].filter(Boolean).join(", ");
+}
+
 export class Episodes {
   constructor(player, timeline) {
     Object.assign(this, { player, timeline, panel: document.getElementById("episodes") });
@@ -42,13 +53,13 @@ export class Episodes {
     this.timeline.set("episodes", [{ label: "Candidates", stretches }]);
   }
 
-  #row({ key, kind, site, start_s, end_s, frequency_hz, amplitude, verdict, isFound, by }, labels, unit) {
+  #row(episode, labels, unit) {
+    const { key, kind, start_s, end_s, verdict, by, isFound, sites } = episode;
     const row = fromTemplate(this.panel);
     const find = (selector) => row.querySelector(selector);
     row.classList.toggle("is-rejected", verdict === "rejected");
     linkTo(find("a"), `${clock(start_s, 1)} to ${clock(end_s, 1)}`, () => this.player.playSpan(Math.max(start_s - LEAD_S, 0), end_s + LEAD_S));
-    const about = [site, frequency_hz && `${frequency_hz.toFixed(2)} Hz`, amplitude && `${amplitude.toFixed(amplitude < 10 ? 1 : 0)} ${unit}`, !isFound && `added by ${by}`];
-    find("[data-about]").textContent = about.filter(Boolean).join(", ");
+    Object.assign(find("[data-about]"), { textContent: inWords(episode, unit), title: sites.length ? `Also at: ${sites.join(", ")}` : "" });
     if (!this.form) {
       find("[data-kind]").textContent = labels.get(kind);
       Object.assign(find(".badge"), { textContent: verdict, title: by }).classList.add(verdict);

@@ -46,3 +46,18 @@ def test_the_page_and_plots_show_groups_ages_and_one_patients_course(cast, recor
     cast.analyse(recording, "motion", body_length=200)
     assert "not px/s: 1." in get("cohort-figures", feature="speed_median").json()["note"]
     assert "No recording has" in get("cohort-figures", source="track").json()["note"]
+
+
+def test_the_page_warns_of_mixed_rates_units_and_definitions(cast, recording, get):
+    assert "do not all compare" not in get("cohort").text
+    old = cast.analyse(recording, "motion", body_length=200)
+    rate_hz = old.summary.pop("frame_rate_hz")
+    del old.summary["definitions"]
+    old.summary["end_s"] *= 2
+    old.save()
+    page = get("cohort").text
+    assert f"1 at {rate_hz / 2:.3g} a second and 2 at {rate_hz:.3g} a second" in page
+    assert "1 in body lengths and 2 in px" in page
+    assert "1 by version 1 and 2 by version 2" in page
+    table = pd.read_csv(io.BytesIO(body(get("cohort-csv"))))
+    assert table[["frame_rate_hz", "definitions"]][:2].values.tolist() == [[rate_hz / 2, 1], [rate_hz, 2]]

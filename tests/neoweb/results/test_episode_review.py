@@ -57,6 +57,33 @@ def test_verdicts_carry_to_a_new_version(cast, result, review):
     assert [(each.number, each.verdict) for each in candidates(job.result)] == [(0, "rejected"), (None, "accepted")]
 
 
+def test_beats_pull_and_sites_reach_the_page_and_the_download_and_outlast_their_version(cast, result, review):
+    result.episodes = [{**FOUND[0], "beats": 9, "pull_ratio": 6.5, "sites": ["left_hand", "left_foot"]}, FOUND[1]]
+    result.save()
+    listed = review(key="found-0", kind="rhythmic")["listed"]
+    assert [(each["beats"], each["sites"]) for each in listed] == [(9, ["Left foot"]), (None, [])]
+    text = cast.client("viewer").get(reverse("episodes-csv", args=[result.pk])).content.decode()
+    rows = [(r["beats"], r["pull_ratio"], r["sites"]) for r in csv.DictReader(io.StringIO(text))]
+    assert rows == [("9", "6.5", "left_hand; left_foot"), ("", "", "")]
+    found, result.episodes = candidates(result)[0].episode, []
+    assert [each.episode for each in candidates(result)] == [found]
+
+
+def test_a_verdict_holds_when_another_site_of_the_episode_comes_to_move_most(result, review):
+    review(key="found-1", verdict="rejected")
+    result.episodes = [{**FOUND[1], "site": "right_foot", "sites": ["right_foot", "left_foot"]}]
+    assert [each.verdict for each in candidates(result)] == ["rejected"]
+
+
+@pytest.mark.parametrize(
+    ("measured_s", "words"), [(312, "found in the 5 min 12 s measured"), (0, "no episode was sought")]
+)
+def test_the_page_says_over_how_much_time_nothing_was_found(cast, result, measured_s, words):
+    result.summary["measured_s"] = measured_s
+    result.save()
+    assert words in cast.client("viewer").get(result.get_absolute_url()).text
+
+
 def test_a_result_stored_without_features_still_opens(cast, result):
     for key in ("features", "site_features", "episode_counts", "measured_s", "body_length", "length_unit"):
         del result.summary[key]
