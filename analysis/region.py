@@ -1,8 +1,12 @@
 """The parameter that says which part of the picture counts. Pipelines share it."""
 
+from typing import TYPE_CHECKING
+
 from analysis.errors import InputError
-from analysis.media.display import Planes
 from analysis.pipeline import Parameters, parameter
+
+if TYPE_CHECKING:
+    from analysis.media.display import Planes
 
 LEAST_REGION_PX = 24
 
@@ -25,7 +29,7 @@ class Region(Parameters):
             )
         return Region(x=x, y=y, **size)
 
-    def crop(self, planes: Planes) -> Planes:
+    def crop(self, planes: "Planes") -> "Planes":
         """Views of this part of 4:2:0 planes."""
         right, bottom = self.x + self.width, self.y + self.height
         u, v = (plane[self.y // 2 : (bottom + 1) // 2, self.x // 2 : (right + 1) // 2] for plane in planes[1:])

@@ -84,8 +84,10 @@ class _Reference:
         # A camera in a hand passes through rest, so one that has just moved must show rest on more points.
         is_at_rest = firmness >= (_STILL_SHARE if was_still else max(_KEEP_SHARE * self.best_share, 0.7))
         shift = self.shift if is_at_rest else self._agreed(found, fits, max(within, 2 * _AGREEMENT))
-        if shift and was_still and np.abs(shift(self.points) - self.shift(self.points)).max() < 2 * _LEAST_MOVE:
-            shift = self.shift
+        if shift and not is_at_rest:  # A move that is lost in the scatter of the points is none.
+            scatter = np.median(np.abs(shift(self.points) - found)[fits])
+            move = np.abs(shift(self.points) - self.shift(self.points)).mean()
+            shift = self.shift if move < (_LEAST_MOVE + scatter if was_still else scatter / 2) else shift
         self._witnesses = resting[np.argsort(-self._firmness[resting])[:_WITNESSES]] if shift is self.shift else []
         return shift, float(np.mean(fits & (np.abs(shift(self.points) - found) < _AGREEMENT))) if shift else 0.0
 

@@ -88,7 +88,7 @@ class _Pass:
 def _settle(leg: Leg, follower: AutoFollower, skeleton: Skeleton | None, tracks: Tracks, picture: Picture) -> None:
     places, confidence = follower.limb.trail.settle(skeleton)
     inside = nearest_inside(places, picture.width, picture.height)
-    beyond = np.abs(places - inside)
+    beyond = np.maximum(np.abs((places - inside).real), np.abs((places - inside).imag))
     places = np.select([beyond <= 0.5, follower.limb.trail.tie is not None], [places, inside], complex(np.nan, np.nan))
     tracks.put_path(
         leg.site, leg.frames[: len(places)], places, np.minimum(confidence, np.where(beyond > 0.5, DOUBTED, 1))

@@ -33,6 +33,7 @@ def doubt_jumps(tracks: Tracks, body_length: float) -> None:
         returns = np.abs(steps + np.append(steps[1:], np.nan)) < size[2:-2] / _JUMP_CONTRAST
         returns &= size[2:-2] > _JUMP_CONTRAST * np.maximum(size[1:-3], size[4:])
         flags = np.pad(is_large & (alone | returns), 1)
+        flags[2:] |= is_large & returns
         confidence = np.where(tracks.timing.spread(flags[1:] | flags[:-1]), np.minimum(confidence, DOUBTED), confidence)
         tracks.put_path(site, range(tracks.first, tracks.first + len(tracks)), places, confidence)
 

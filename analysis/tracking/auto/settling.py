@@ -79,6 +79,7 @@ class Trail:
         steps[use_guide], step_errors[use_guide] = guide_steps[use_guide], _GUIDE_STEP_ERROR * trunk
         path = np.where(fit > 0, fitted, join(fixes, errors, steps, step_errors, trunk))
         confidence = np.maximum.reduce([fit, guided, np.where(crossed < 0, np.minimum(flown, DOUBTED), flown)])
+        confidence[fit >= SURE] = fit[fit >= SURE]
         is_near_doubt = np.convolve(guided < SURE, np.ones(2 * _COVER_FRAMES + 1))[_COVER_FRAMES:-_COVER_FRAMES] > 0
         for first, stop in runs(fit == 0):
             # What looks the same before and after has not changed its shape, so what nothing saw was covered.

@@ -46,6 +46,7 @@ def test_track_writes_the_table_the_summary_and_the_report(clip, out):
         "report.html",
         "summary.json",
         "tracks.csv",
+        "unmeasured.csv",
     ]
     rows = list(csv.reader((out / "tracks.csv").read_text().splitlines()))
     assert rows[0] == ["frame", "time_s", "site", "x", "y", "visible", "confidence", "speed", "excluded"]

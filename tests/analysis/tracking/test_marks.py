@@ -69,10 +69,8 @@ def test_a_correction_before_the_placement_overrides_the_way_back(clip):
 
 
 def test_a_revision_reads_only_from_the_correction_and_keeps_the_rest(clip, monkeypatch):
-    first, read, pictures = track(clip), [], run._pictures
-    monkeypatch.setattr(
-        run, "_pictures", lambda frames, watch: (read.append(e[0]) or e for e in pictures(frames, watch))
-    )
+    first, read, pictures = track(clip), [], run.watched
+    monkeypatch.setattr(run, "watched", lambda *given: (read.append(e[0]) or e for e in pictures(*given)))
     second = track(clip, first, corrections=[mark("right_hand", 45, on="left_hand")])
     assert read == list(range(45, 60))
     assert np.array_equal(error(second, "left_foot"), error(first, "left_foot"))
@@ -112,14 +110,16 @@ def test_a_plain_patch_and_a_lone_edge_have_too_little_texture():
 
 
 @pytest.mark.parametrize(
-    ("scene", "moves"),
+    ("scene", "shift"),
     [
-        (InfantScene(seconds=4, camera_shift=8), [(2, 3)]),
-        (InfantScene(seconds=4, dimming=0.6, passing_arm_s=3, noise=4), []),
+        (InfantScene(seconds=4, camera_shift=8), 8),
+        (InfantScene(seconds=4, dimming=0.6, passing_arm_s=3, noise=4), 0),
     ],
 )
-def test_a_moving_camera_is_told_from_a_busy_scene(tmp_path, scene, moves):
+def test_a_moving_camera_is_told_from_a_busy_scene(tmp_path, scene, shift):
     scene.write(tmp_path / "clip.mp4")
     result = track(tmp_path / "clip.mp4", sites=[{"name": "chest", "x": 320, "y": 200}], method="klt").result
-    assert result.summary["camera_moves"] == moves
-    assert any("The camera moved" in warning for warning in result.warnings) == bool(moves)
+    assert (result.summary["camera_moved"], result.summary["camera_moves"]) == (bool(shift), [])
+    if shift:
+        table = result.table("tracks")
+        assert (table["x"] - table["steady_x"])[[55, 80, -1]] == pytest.approx([0, shift, shift], abs=0.2)

@@ -77,7 +77,8 @@ def test_a_lost_site_has_a_warning_and_a_gap_in_its_plot_and_speed_uses_real_tim
     times = np.cumsum([0, *[0.04, 0.08] * 6])
     with VideoWriter(tmp_path / "leaving.mp4", WIDTH, HEIGHT) as writer:
         for time_s in times:
-            writer.write(np.dstack([picture(-50 * time_s)] * 3), time_s)
+            # The sheet on the right stays, or it would be the camera that moves.
+            writer.write(np.dstack([np.hstack([picture(-50 * time_s)[:, :48], picture()[:, 48:]])] * 3), time_s)
     result = track(tmp_path / "leaving.mp4", sites=[Site(name="toe", x=16, y=45)])
     assert result.table("tracks")["speed"][:6] == pytest.approx(50, rel=0.05)
     assert any("“toe” was lost at 0.36 s: it left the picture" in warning for warning in result.warnings)
