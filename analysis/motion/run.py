@@ -58,7 +58,7 @@ class MotionRun:
         self._pixel_size = np.divide((region.width, region.height), self._comparer.size)
         self._share = region.width * region.height / (video.width * video.height)
         excluded = [(start / self._slow, end / self._slow) for start, end in self._excluded]
-        self._watch = CellWatch(names, self._pixel_size, self._share, self._body, excluded)
+        self._watch = CellWatch(names, self._pixel_size, self._share, self._body, excluded, self._centres)
         body_share = self._body.length / Body.in_picture(None, video.width, video.height).length
         self._gate = Gate(self._watch, self._steadier.recorder, self._slow, body_share)
         self._heat, self._heated = np.zeros([side // 2 for side in self._comparer.size[::-1]]), 0

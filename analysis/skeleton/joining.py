@@ -14,7 +14,7 @@ Errors = NDArray[np.float64]
 _OUTLIER = 2.5
 # The least error allowed to a step, in trunks, pass by pass. A supple path comes first, so that a step which the flow
 # missed shows as such, and does not make outliers of all the fixes after it.
-_SUPPLENESS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0)
+_SUPPLENESS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0, 0.0, 0.0)
 # Flow fails unnoticed beside the frames in which it struggles, so their error spreads over so many frames each way.
 _SPREAD_FRAMES, _SPREAD_FACTOR = 3, 2.0
 # In trunks and in shares of the step: how much of a step the flow may leave unexplained.

@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("tracking", "review", "magnification", "perfusion", "markers", "movement", "scale", "long_video")
+NAMES = ("infants", "tracking", "review", "magnification", "perfusion", "markers", "movement", "scale", "long_video")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
