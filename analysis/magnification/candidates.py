@@ -82,8 +82,9 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
     values, flickers = [], []
     for start in starts.tolist():
         alive()
-        values.append(_score(levels.read(start, start + length), size, wanted))
-        if flicker := _flicker(levels, start, start + length, size, wanted):
+        cells, light = levels.read_with_light(start, start + length)
+        values.append(_score(cells, size, wanted))
+        if light is not None and (flicker := _flicker(levels, light, start, size, wanted)):
             flickers.append(flicker)
             values[-1] = _discounted(values[-1], flicker, frequencies[wanted], levels.rate_hz / length)
     is_real = ~levels.is_encoder_pattern(frequencies[wanted])
@@ -99,10 +100,9 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
     )
 
 
-def _flicker(levels: Levels, start: int, stop: int, size: int, wanted: NDArray[np.bool_]) -> Flicker | None:
+def _flicker(levels: Levels, light: Floats, start: int, size: int, wanted: NDArray[np.bool_]) -> Flicker | None:
     """None if the sheet shares nothing but a slight unsteadiness, or the pattern of the encoder."""
-    if (light := levels.light_levels(start, stop)) is None:
-        return None
+    stop = start + len(light)
     (amplitudes, is_line), hz = ripple_amplitudes(light, size), fft.rfftfreq(size, 1 / levels.rate_hz)
     is_coded = levels.is_encoder_pattern(hz) | levels.is_keyframe_pattern(hz, levels.rate_hz / (stop - start))
     amplitudes = np.where(is_coded & (amplitudes < _DEEP), 0, amplitudes)

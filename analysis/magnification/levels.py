@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.magnification.cells import Floats, Measurements
-from analysis.magnification.light import Light, shared_light
+from analysis.magnification.light import shared_light
 from analysis.media.frame_table import FrameTable
 from analysis.signals.sampling import interpolate_rows
 from analysis.signals.spans import merge, runs, within
@@ -83,21 +83,17 @@ class Levels:
 
     def read(self, start: int, stop: int) -> Floats:
         """(samples, components, rows, columns), counted from an arbitrary zero, without what the light did."""
-        first, last = self._frames(start, stop)
-        changes, light = self._mended(self.measured.changes(first, last), first), self.light(start, stop)
-        return self._summed(light.removed_from(changes) if light else changes, start, stop)
+        return self.read_with_light(start, stop)[0]
 
-    def light(self, start: int, stop: int) -> Light | None:
-        """The changes that the sheet shares, in the frames about these samples."""
+    def read_with_light(self, start: int, stop: int) -> tuple[Floats, Floats | None]:
+        """Also (samples, courses), the light's level as a share of the usual one, if the sheet shares any change."""
         first, last = self._frames(start, stop)
+        changes = self._mended(self.measured.changes(first, last), first)
         # In motion, a blanket that breathes may shade as one, so there the light must change most of the picture.
         sees_skin = self.measured.sees_skin and self.measured.components == 1
-        return shared_light(self._mended(self.measured.light(first, last), first), sees_skin=sees_skin)
-
-    def light_levels(self, start: int, stop: int) -> Floats | None:
-        """(samples, courses): the light's level, as a share of the usual one."""
-        light = self.light(start, stop)
-        return self._summed(light.changes, start, stop) if light else None
+        if light := shared_light(self._mended(self.measured.light(first, last), first), sees_skin=sees_skin):
+            return self._summed(light.removed_from(changes), start, stop), self._summed(light.changes, start, stop)
+        return self._summed(changes, start, stop), None
 
     def camera(self) -> Floats:
         """(samples, 4): how far the camera has moved, in px."""

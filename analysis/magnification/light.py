@@ -6,6 +6,7 @@ and along whole rows or columns of the picture alike, is the light.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -58,10 +59,17 @@ class LightMeter:
 
 
 def _cell_means(plane: NDArray[np.uint8]) -> NDArray[np.float64]:
-    rows, columns = (np.arange(SIDE + 1) * side // SIDE for side in plane.shape)
+    corners, areas = _cells_of(*plane.shape)
     # Sums that overflow still give the right differences.
-    sums = np.diff(np.diff(cv2.integral(plane)[rows][:, columns], axis=0), axis=1)
-    return np.asarray(sums / np.maximum(np.outer(np.diff(rows), np.diff(columns)), 1))
+    sums = cv2.integral(plane).take(corners)
+    return np.asarray((sums[1:, 1:] - sums[:-1, 1:] - sums[1:, :-1] + sums[:-1, :-1]) / areas)
+
+
+@lru_cache(4)
+def _cells_of(height: int, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Where the cells' corners are in an integral image, and the cells' areas."""
+    rows, columns = (np.arange(SIDE + 1) * side // SIDE for side in (height, width))
+    return rows[:, None] * (width + 1) + columns, np.maximum(np.outer(np.diff(rows), np.diff(columns)), 1)
 
 
 @dataclass(frozen=True)
@@ -79,10 +87,9 @@ class Light:
     def removed_from(self, changes: NDArray[np.float32]) -> NDArray[np.float32]:
         """Each cell is fitted on its own, since neither a lamp nor a camera treats all parts of a picture alike."""
         flat = changes.reshape(len(changes), -1)
-        shares = fft.idct(self.courses / self.floor, axis=0, norm="ortho").T @ flat
-        return np.asarray(flat - fft.idct(self.courses * self.floor, axis=0, norm="ortho") @ shares).reshape(
-            changes.shape
-        )
+        shares = np.einsum("tk,tc->kc", fft.idct(self.courses / self.floor, axis=0, norm="ortho"), flat)
+        lit = np.einsum("tk,kc->tc", fft.idct(self.courses * self.floor, axis=0, norm="ortho"), shares)
+        return np.asarray(changes - lit.reshape(changes.shape))
 
 
 def shared_light(readings: NDArray[np.float32], *, sees_skin: bool) -> Light | None:
@@ -96,8 +103,11 @@ def shared_light(readings: NDArray[np.float32], *, sees_skin: bool) -> Light | N
     sizes = np.sqrt(np.mean(spectra**2, axis=0)) + 1e-12
     spectra /= sizes
     lines = np.hstack([spectra.sum(axis) / np.sqrt(np.maximum(is_sheet.sum(axis - 1), 1)) for axis in (1, 2)])
-    courses = np.linalg.svd(lines, full_matrices=False)[0][:, :_MOST_COURSES]
-    scores = np.tensordot(courses.T, spectra, 1)
+    # The products are by einsum: they are too small to repay waking the threads of the linear algebra library.
+    patterns = cv2.eigen(np.einsum("ti,tj->ij", lines, lines))[2][:_MOST_COURSES]
+    courses = np.einsum("ti,ki->tk", lines, patterns)
+    courses /= np.linalg.norm(courses, axis=0) + 1e-12
+    scores = np.einsum("tk,trc->krc", courses, spectra)
     least = (_SHARED if sees_skin else _SHARED_BY_MOST) * np.count_nonzero(is_sheet)
     is_shared = np.array([_following(each) >= least for each in scores])
     if not is_shared.any():

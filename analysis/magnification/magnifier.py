@@ -13,7 +13,7 @@ from analysis.magnification.cells import Floats
 from analysis.magnification.masks import Masks
 from analysis.magnification.pyramid import amplify, enlarge, level_gains, shrink
 from analysis.magnification.settings import Settings
-from analysis.magnification.warp import Warper, displacement
+from analysis.magnification.warp import Gradient, Warper
 from analysis.media.display import Planes
 from analysis.media.video import Frame
 from analysis.signals.spans import within
@@ -21,6 +21,7 @@ from analysis.signals.spans import within
 _MOST_WORKING_PIXELS = 300_000
 # For warping, as shares of the cut-off wavelength: the neighbourhood that moves as one, and the longest shift.
 _SPREAD, _LONGEST = 0.25, 0.3
+_GRADIENT_LASTS = 6
 
 
 class Magnifier:
@@ -35,6 +36,7 @@ class Magnifier:
         self._gains = gains[self._halvings :]
         self._channels = 3 if settings.chroma and settings.rendering == "pyramid" else 1
         self._warper: Warper | None = None
+        self._warped = 0
 
     def changes(self, frames: Iterable[Frame], times_s: NDArray[np.float64]) -> Iterator[Floats]:
         """The band-passed picture for each frame, as (rows, columns, channels) at the finest level that is needed."""
@@ -65,9 +67,10 @@ class Magnifier:
     def _warp(self, parts: Planes, change: Floats, time_s: float) -> None:
         settings, scale = self._settings, 2**self._halvings
         spread = min(max(_SPREAD * settings.cutoff_px / scale, 3), max(change.shape))
-        moved = displacement(change[..., 0], shrink(parts[0], self._halvings), spread) * np.float32(
-            scale * settings.alpha
-        )
+        if self._warped % _GRADIENT_LASTS == 0:
+            self._gradient = Gradient(shrink(parts[0], self._halvings), spread)
+        self._warped += 1
+        moved = self._gradient.displacement(change[..., 0]) * np.float32(scale * settings.alpha)
         moved /= np.sqrt(1 + (moved * moved).sum(2, keepdims=True) / np.float32(_LONGEST * settings.cutoff_px) ** 2)
         self._warper = self._warper or Warper(parts)
         self._warper.shift(parts, moved * self._masks.at(time_s, moved.shape[:2])[..., None])

@@ -25,7 +25,7 @@ from analysis.magnification.settings import Settings, choose_band, choose_filter
 from analysis.magnification.space_time import Slice
 from analysis.magnification.temporal import ideal_reach_s
 from analysis.media.overlays import open_masked, with_masks
-from analysis.media.reading import read_ahead
+from analysis.media.reading import one_opencv_thread, read_ahead
 from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Frame, Video
 from analysis.media.writer import VideoWriter
@@ -79,7 +79,9 @@ class MagnificationRun:
         video, self._overlays = open_masked(self._source, parameters.masks, parameters.start_s)
         frames = self._watched(video.read_between(parameters.start_s, parameters.end_s))
         is_wide = region.width * region.height > video.width * video.height / 2
-        measured = measure(frames, self._grid, parameters.chosen_mode, spool, steady_camera=is_wide, masks=self._masks)
+        with one_opencv_thread(), closing(read_ahead(frames)) as ahead:
+            mode, frames = parameters.chosen_mode, self._reported(ahead)
+            measured = measure(frames, self._grid, mode, spool, steady_camera=is_wide, masks=self._masks)
         if not len(measured.times_s):
             raise starts_too_late(parameters.start_s)
         return measured
@@ -124,7 +126,7 @@ class MagnificationRun:
         size = self._video.width, self._video.height
         # An odd size needs 4:4:4, which not every browser plays, so then there is a padded copy for the page.
         names = ["magnified.mp4", "playback.mp4"][: 1 + any(side % 2 for side in size)]
-        with ExitStack() as stack:
+        with one_opencv_thread(), ExitStack() as stack:
             writers = [
                 stack.enter_context(
                     VideoWriter(
@@ -138,10 +140,10 @@ class MagnificationRun:
             work = stack.enter_context(closing(read_ahead(zip(frames, changes, strict=True))))
             for count, (frame, change) in enumerate(work):
                 self._progress(_MEASURING_SHARE + (1 - _MEASURING_SHARE) * count / len(levels.measured.times_s))
-                planes = magnifier.apply(frame, change)
+                planes, original = magnifier.apply(frame, change), frame.yuv()
                 for mask in self._masks:
-                    restore(planes, frame.yuv(), mask)
-                cut.add(frame.time_s, frame.yuv(), planes)
+                    restore(planes, original, mask)
+                cut.add(frame.time_s, original, planes)
                 for writer in writers:
                     writer.write_planes(planes, frame.time_s, frame.colours)
         return {name: self._folder / name for name in names}
@@ -160,8 +162,12 @@ class MagnificationRun:
         return self._video.read(first, first + len(levels.measured.times_s))
 
     def _watched(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        for frame in frames:
+            self._recorder.look(frame.time_s, frame.yuv()[0])
+            yield frame
+
+    def _reported(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         limits = self._parameters.start_s, self._parameters.end_s, self._video.estimated_duration_s
         for frame in frames:
             self._progress(_MEASURING_SHARE * share_done(frame.time_s, *limits))
-            self._recorder.look(frame.time_s, frame.yuv()[0])
             yield frame

@@ -6,6 +6,7 @@ that size, so here the camera is measured just as the cells are.
 
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -32,26 +33,31 @@ class Tremble:
         """Takes each cell's (2, 2) structure tensor, and the weight of its evidence."""
         self._effects = np.einsum("ijc,jpc->pic", tensor.reshape(2, 2, -1), self._basis)
         self._normals = np.einsum("ipc,qic->pqc", self._basis, self._effects).reshape(16, -1)
-        self._trust = trust.ravel()
+        self._trust = trust.ravel().astype(np.float32)
+        # Masked cells have no trust and no misfit, and do not count towards the usual one.
+        self._middle = min(len(self._trust) - int(np.count_nonzero(self._trust)) // 2, len(self._trust) - 1)
         # Where the picture is plain, nothing shows a move, and the answer is drawn towards none.
-        self._slack = 1e-2 * np.abs(self._basis[0, 0]).mean() ** 2 * np.eye(4)
+        self._slack = 1e-2 * np.abs(self._basis[0, 0]).mean() ** 2 * np.eye(4, dtype=np.float32)
 
     def fit(self, along: NDArray[Any]) -> NDArray[np.float32]:
         """The move that most cells agree on, from the change along each cell's gradient."""
         along = along.reshape(2, -1)
+        move: Any
         evidence, weights = self._basis[0] * along[0] + self._basis[1] * along[1], self._trust
         for refit in range(_REFITS + 1):
-            move = np.linalg.solve((self._normals @ weights).reshape(4, 4) + self._slack, evidence @ weights)
+            move = cv2.solve((self._normals @ weights).reshape(4, 4) + self._slack, (evidence @ weights)[:, None])[1][
+                :, 0
+            ]
             if refit < _REFITS:
-                misfit = np.square(along - self.effect(move)).sum(0) * self._trust
-                usual = misfit[self._trust > 0]
-                usual = np.partition(usual, len(usual) // 2)[len(usual) // 2] if len(usual) else 0
+                across, down = np.square(along - self.effect(move))
+                misfit = (across + down) * self._trust
+                usual = np.sort(misfit)[self._middle]
                 weights = self._trust / (1 + misfit / (3 * usual + 1e-12))
         return np.asarray(move, np.float32)
 
     def effect(self, move: NDArray[Any]) -> NDArray[np.float32]:
         """(2, cells): what a move adds to the change along each cell's gradient."""
-        return np.asarray(move.astype(np.float32) @ self._effects.reshape(4, -1)).reshape(2, -1)
+        return np.asarray(move @ self._effects.reshape(4, -1)).reshape(2, -1)
 
 
 def travels(

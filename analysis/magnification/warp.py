@@ -19,16 +19,27 @@ _COARSER = 4
 
 def displacement(change: Floats, picture: Floats, spread: float) -> Floats:
     """(rows, columns, 2) on a coarser grid: how far the picture has moved, in its own pixels, about each point."""
-    gx, gy = (cv2.Sobel(picture, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1)))
-    size = tuple(max(side // _COARSER, 2) for side in change.shape[::-1])
+    return Gradient(picture, spread).displacement(change)
 
-    def around(product: Any) -> Any:
-        return cv2.GaussianBlur(cv2.resize(product, size, interpolation=cv2.INTER_AREA), (0, 0), spread / _COARSER)
 
-    xx, xy, yy, bx, by = map(around, (gx * gx, gx * gy, gy * gy, gx * change, gy * change))
-    slack = _PLAIN + 0.02 * (xx + yy)
-    xx, yy = xx + slack, yy + slack
-    return np.asarray(np.dstack([xy * by - yy * bx, xy * bx - xx * by]) / (xx * yy - xy * xy)[..., None], np.float32)
+class Gradient:
+    """What `displacement` needs of the picture. A small rhythm hardly alters it, so it serves for a few frames."""
+
+    def __init__(self, picture: Floats, spread: float) -> None:
+        self._size, self._spread = tuple(max(side // _COARSER, 2) for side in picture.shape[::-1]), spread
+        self._slopes = gx, gy = [cv2.Sobel(picture, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1))]
+        xx, xy, yy = (self._around(cv2.multiply(*pair)) for pair in ((gx, gx), (gx, gy), (gy, gy)))
+        slack = _PLAIN + 0.02 * (xx + yy)
+        xx, yy = xx + slack, yy + slack
+        self._inverse = np.array([xx, xy, yy]) / (xx * yy - xy * xy)
+
+    def displacement(self, change: Floats) -> Floats:
+        (xx, xy, yy), (bx, by) = self._inverse, (self._around(slope * change) for slope in self._slopes)
+        return np.asarray(cv2.merge([xy * by - yy * bx, xy * bx - xx * by]), np.float32)
+
+    def _around(self, product: Any) -> Any:
+        coarse = cv2.resize(product, self._size, interpolation=cv2.INTER_AREA)
+        return cv2.GaussianBlur(coarse, (0, 0), self._spread / _COARSER)
 
 
 class Warper:

@@ -67,7 +67,7 @@ def rates_of(wave: Even, about_hz: float, band_hz: tuple[float, float]) -> Rates
     velocities = np.diff(wave.values, prepend=wave.values[0]) * wave.rate_hz / (2 * np.pi * about_hz)
     clipped = np.clip(velocities, -_QUIET_SHARE * amplitude, _QUIET_SHARE * amplitude)
     faint = np.zeros_like(fits)
-    for index in np.flatnonzero(quiet[middles]):
+    for index in np.flatnonzero(quiet[middles] | (amplitudes < 2 * _QUIET_SHARE * amplitude)):
         faint[index] = _fit(clipped[starts[index] : starts[index] + length], window, waves, tried)
     shallow = _is_shallow(faint, about_hz, amplitude) & measured
     hz, confidence = np.where(shallow, faint[:, 0], hz), np.where(shallow, faint[:, 1], confidence)
