@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from analysis.filming import MAX_MASKS, capture_fps_parameter
 from analysis.movement.body import body_length_parameter
 from analysis.multicam.inputs import Offset, offsets_parameter
 from analysis.multicam.rig import MAX_CAMERAS, UNITS, Name, Rig, Unit
@@ -65,6 +66,14 @@ class MarkerParameters(RunsForwards):
     regions: tuple[CameraRegion, ...] = parameter(
         (), title="Region", description="The part of a camera's picture to search.", unit="px", max_length=MAX_CAMERAS
     )
+    masks: tuple[CameraRegion, ...] = parameter(
+        (),
+        title="Masks",
+        description="A part of a camera's picture whose dots are ignored.",
+        unit="px",
+        max_length=MAX_CAMERAS * MAX_MASKS,
+    )
+    capture_fps: float | None = capture_fps_parameter()
     offsets: tuple[Offset, ...] = offsets_parameter()
     reject_fixed: bool = parameter(
         True,

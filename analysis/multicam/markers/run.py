@@ -1,7 +1,7 @@
 """One run of marker tracking: detection, offsets, matching and trajectories, and then what is measured on them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,11 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.export.c3d_file import write_c3d
+from analysis.filming import slow_motion
 from analysis.media.video import Video
 from analysis.movement.body import Body
 from analysis.movement.description import describe_paths
+from analysis.movement.timing import Timing
 from analysis.multicam.inputs import camera_number, check_names, given_offsets
 from analysis.multicam.markers import tables
 from analysis.multicam.markers.corrections import corrected, evaluate, true_positions
@@ -28,6 +30,7 @@ from analysis.multicam.markers.summary import marker_warnings, summarise_cameras
 from analysis.multicam.markers.trajectory import Trajectory, numbered
 from analysis.multicam.rig import Points, Rig
 from analysis.pipeline import Earlier, Progress, Source
+from analysis.region import Region
 from analysis.result import Result, Table
 from analysis.time_range import pairs, starts_too_late
 
@@ -57,7 +60,8 @@ class MarkerRun:
         made = self._corrections_made(earlier)
         tracked = _reuse(earlier.result) if earlier and made is not None else self._track()
         trajectories = corrected(tracked.trajectories, parameters.corrections[made:])
-        markers = tables.marker_table(trajectories, tracked.first_frame, tracked.times_s, parameters, self._tick)
+        slow = tracked.summary.get("slow_motion", 1.0)
+        markers = tables.marker_table(trajectories, tracked.first_frame, tracked.times_s, parameters, self._tick, slow)
         power = tables.power_table(markers, tracked.first_frame, tracked.times_s, parameters.window_frames)
         rig = Rig.model_validate(tracked.summary["calibration"])
         summary = {
@@ -67,16 +71,19 @@ class MarkerRun:
             "start_s": float(tracked.times_s[0]),
             "end_s": float(tracked.times_s[-1]),
             "excluded": [list(span) for span in pairs(parameters.excluded)],
+            "masks": [mask.model_dump() for mask in parameters.masks],
             "markers": summarise_markers(markers, trajectories, len(tracked.times_s)),
             "window_frames": parameters.window_frames,
             "abrupt_changes": count_crossings(power["power"]),
             "evaluation": evaluate(true_positions(parameters.corrections), markers, tracked.tables[1], rig),
         }
-        write_c3d(folder / "markers.c3d", markers, tracked.times_s)
+        write_c3d(folder / "markers.c3d", markers, tracked.times_s, slow)
         files = {"markers.c3d": folder / "markers.c3d"}
         result = Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
-        paths = tables.paths_of(markers, tracked.first_frame, tracked.times_s)
-        return describe_paths(paths, Body.in_space(parameters.body_length)).added_to(result)
+        paths, timing = tables.paths_of(markers, tracked.first_frame, tracked.times_s / slow), Timing(slow_motion=slow)
+        movement = describe_paths(paths, Body.in_space(parameters.body_length))
+        result = replace(movement, episodes=timing.as_shown(movement.episodes)).added_to(result)
+        return timing.added_to(result, tracked.first_frame, tracked.times_s)
 
     def _tick(self) -> None:
         self._progress(self._done)
@@ -92,7 +99,12 @@ class MarkerRun:
 
     def _track(self) -> _Tracked:
         parameters, given = self._parameters, given_offsets(self._sources, self._parameters.offsets)
-        videos = [_open(source) for source in self._sources]
+        masked = [(camera_number(self._sources, mask.name), mask) for mask in parameters.masks]
+        videos = [
+            _open(source, [mask for camera, mask in masked if camera == number])
+            for number, source in enumerate(self._sources)
+        ]
+        slow = slow_motion(videos[0], parameters.capture_fps)
         seen = self._detect(videos, given)
         tolerance_px = parameters.tolerance_px or max(each.dot_px for each in seen) / 3
         starts = find_starts(seen, given, tolerance_px, parameters.max_offset_s, self._tick)
@@ -107,12 +119,13 @@ class MarkerRun:
         fixed: list[Trajectory] = []
         if parameters.method == "thesis":
             trajectories = trajectories_with_death(cloud, parameters.link_mm, parameters.death_frames)
-        elif (trajectories := keep_identities(cloud, times_s)) and parameters.reject_fixed:
+        elif (trajectories := keep_identities(cloud, times_s / slow)) and parameters.reject_fixed:
             trajectories, fixed = split_fixed(trajectories)
         if not trajectories:
             raise _no_markers(len(fixed))
         summary = {
             **summarise_cameras(seen, starts, cloud),
+            "slow_motion": slow,
             "fixed_points": [np.median(each.places, axis=0).round(1).tolist() for each in fixed],
             "calibration": Rig(cameras=tuple(cameras)).model_dump(mode="json"),
             "notices": [
@@ -156,9 +169,9 @@ class MarkerRun:
         return seen
 
 
-def _open(source: Source) -> Video:
+def _open(source: Source, masks: Sequence[Region]) -> Video:
     try:
-        return Video(source.path, source.frames)
+        return Video(source.path, source.frames, masks=masks)
     except InputError as error:
         raise InputError(f"Camera “{source.name}”: {error}") from None
 

@@ -37,6 +37,7 @@ def marker_table(
     times_s: Points,
     parameters: MarkerParameters,
     tick: Callable[[], None],
+    slow_motion: float = 1.0,
 ) -> Table:
     """A row for each point. A row without a position follows each stretch, so that plots show the gap."""
     left_out, parts = within(times_s, pairs(parameters.excluded)), []
@@ -44,7 +45,9 @@ def marker_table(
         for stretch in each.stretches():
             tick()
             frames, cameras = each.frames[stretch], each.cameras[stretch]
-            values = _measure(times_s[frames], each.places[stretch], each.errors[stretch], parameters, tick)
+            values = _measure(
+                times_s[frames] / slow_motion, each.places[stretch], each.errors[stretch], parameters, tick
+            )
             values[left_out[frames], 3:7] = np.nan
             if stretch.stop < len(each.frames):
                 frames, cameras = np.append(frames, frames[-1] + 1), np.append(cameras, 0)

@@ -16,7 +16,7 @@ const DOUBTS = {
   camera: { tone: "warning", text: "moved", isStop: true },
   marked_hidden: { tone: "soft" },
 };
-const SIGNALS = { x: "X", y: "Y", steady_x: "X", steady_y: "Y", speed: "speed", angle: "angle", scale: "scale", joint_angle: "angle", trunk_x: "across the trunk", trunk_y: "along the trunk" };
+const SIGNALS = { x: "X", y: "Y", steady_x: "X, steadied", steady_y: "Y, steadied", speed: "speed", angle: "angle", scale: "scale", joint_angle: "angle", trunk_x: "across the trunk", trunk_y: "along the trunk" };
 const CAMERA = { name: "", label: "Camera" };
 
 /**

@@ -61,6 +61,21 @@ def test_speed_and_range_are_those_of_the_true_paths(session, result):
     )
 
 
+def test_slow_motion_gives_real_speeds_and_a_real_rate_in_c3d(session, result, tmp_path):
+    slow = track_markers(*session[:2], tmp_path, capture_fps=60)
+    assert slow.summary["end_s"] == result.summary["end_s"]
+    assert np.nanmean(slow.table("markers")["speed"]) == pytest.approx(
+        2 * np.nanmean(result.table("markers")["speed"]), rel=0.1
+    )
+    assert ezc3d.c3d(str(slow.files["markers.c3d"]))["header"]["points"]["frame_rate"] == pytest.approx(60)
+
+
+def test_a_mask_hides_the_dots_of_its_own_camera_only(session, tmp_path):
+    masks = [{"name": "cam2", "x": 0, "y": 0, "width": 320, "height": 480}]
+    dots = track_markers(*session[:2], tmp_path, masks=masks, end_s=1.5).table("detections")
+    assert dots.series("x", "cam2").min() > 320 > dots.series("x", "cam1").min()
+
+
 def test_blue_dots_in_dim_light_at_three_frame_rates(tmp_path):
     scene = MarkerScene(seconds=3, seed=6, inks=("blue", "red"), skin="dark", light=0.5, noise=3)
     scenes, sources = film(scene, tmp_path, starts_s=(0, 0.377, -0.51), rates_hz=(30, 25, 50))

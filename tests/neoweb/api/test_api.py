@@ -28,7 +28,7 @@ def test_a_patient_is_enrolled_changed_consented_and_withdrawn(cast):
 def test_a_result_lists_what_can_be_fetched(cast, result):
     script = cast.api("viewer")
     found = script.get(f"{ROOT}results/{result.pk}").json()
-    assert (found["kind"], found["tables"]) == ("track", ["tracks", "doubts", "features"])
+    assert (found["kind"], found["tables"]) == ("track", ["tracks", "doubts", "unmeasured", "features"])
     assert script.get(ROOT + "jobs", {"limit": 1, "offset": 1}).json()["items"][0]["kind"] == "ingest"
     pipelines = {each["kind"]: each for each in script.get(ROOT + "pipelines").json()["items"]}
     assert "sites" in pipelines["track"]["parameters"]["properties"]
