@@ -30,7 +30,7 @@ _GUIDED_ERROR, _RECOGNISED_ERROR = 0.05, 0.04
 # The network is not woken for a doubt as short as this.
 _PATIENCE_S = 0.2
 # The flow gives a site up once its error may have grown to this many trunks.
-_GIVEN_UP = 0.5
+_GIVEN_UP = 0.6
 
 
 class LimbTracker:
@@ -78,17 +78,23 @@ class LimbTracker:
         if is_sure or self._guide is not None:
             self._variance = 0.0 if is_sure else (_GUIDED_ERROR * self._trunk) ** 2
         else:
-            self._variance += error**2 if picture.contains(self.at.real, self.at.imag) else math.inf
+            self._variance += (
+                error**2 + (not picture.contains(self.at.real, self.at.imag)) * (_AGREES * self._trunk) ** 2
+            )
             if found is None and abs(time_s - self._recognised_s) >= _RECOGNISE_EVERY_S:
                 self._recognise(picture, time_s)
         fix = Match(self.at.real, self.at.imag, found.confidence) if found else None
-        self.trail.add(fix, step, error, is_rigid=self._is_rigid)
+        self.trail.add(fix, step, error, self._dense.most_confidence, is_rigid=self._is_rigid)
         self._note_anchor(found, was_hidden)
         self._note_holding(is_sure, abs(time_s - self._time_s))
         self._picture, self._time_s = picture, time_s
         if fix or self._is_given_up:
             return fix
-        return Match(self.at.real, self.at.imag, float(chance_near(self._variance, self._trunk)))
+        return Match(
+            self.at.real,
+            self.at.imag,
+            min(float(chance_near(self._variance, self._trunk)), self._dense.most_confidence),
+        )
 
     @property
     def _is_given_up(self) -> bool:

@@ -19,19 +19,17 @@ NEAR = 0.2
 """Where the patch fit does not hold, confidence is the chance of being within this many trunks of the true place."""
 # Errors in trunks: of the patch fit, of the skeleton's place at full confidence, and of its step.
 _PATCH_ERROR, _GUIDE_ERROR, _GUIDE_STEP_ERROR = 0.001, 0.06, 0.008
-# The flow's errors lean one way for many frames, so they add up this much faster than independent ones.
-_DRIFT = 1.0
 ASTRAY, CERTAIN = 0.25, 0.99
 """A patch fit this many trunks from a sure skeleton has caught something else, unless it is this confident."""
 # About a covered site the skeleton is off for longer than it is unsure: this many frames on each side.
 _COVER_FRAMES = 15
 # The flow has crossed a stretch if it arrives within this many trunks of the patch fit.
 _ARRIVES = 0.1
-_COLUMNS = 10
+_COLUMNS = 11
 
 
 def chance_near(variance: Any, trunk: float) -> Any:
-    return -np.expm1(-((NEAR * trunk) ** 2) / (2 * _DRIFT**2 * np.maximum(variance, 1e-9)))
+    return -np.expm1(-((NEAR * trunk) ** 2) / (2 * np.maximum(variance, 1e-9)))
 
 
 class Trail:
@@ -40,7 +38,7 @@ class Trail:
     def __init__(self, at: complex, trunk: float) -> None:
         self.tie: Tie | None = None
         self._trunk, self._rows, self._recognised = trunk, array("f"), (0.0, 0.0, math.inf)
-        self.add(Match(at.real, at.imag, 1.0), 0j, math.inf, is_rigid=True)
+        self.add(Match(at.real, at.imag, 1.0), 0j, math.inf, 1.0, is_rigid=True)
 
     def __len__(self) -> int:
         return len(self._rows) // _COLUMNS
@@ -49,10 +47,10 @@ class Trail:
         """A rough fix, for the row that is added next."""
         self._recognised = at.real, at.imag, error
 
-    def add(self, fix: Match | None, step: complex, step_error: float, *, is_rigid: bool) -> None:
-        """`fix` is the patch fit's, and `step` the flow's."""
+    def add(self, fix: Match | None, step: complex, step_error: float, most: float, *, is_rigid: bool) -> None:
+        """`fix` is the patch fit's, and `step` the flow's, which deserves a confidence of `most` at the most."""
         fitted = (fix.x, fix.y, fix.confidence) if fix else (0, 0, 0)
-        self._rows.extend((*fitted, step.real, step.imag, step_error, *self._recognised, is_rigid))
+        self._rows.extend((*fitted, step.real, step.imag, step_error, *self._recognised, is_rigid, most))
         self._recognised = 0.0, 0.0, math.inf
 
     def disown(self, count: int) -> None:
@@ -61,7 +59,7 @@ class Trail:
 
     def settle(self, skeleton: Skeleton | None) -> tuple[Points, NDArray[np.float64]]:
         """The place in each frame, NaN in a gap, and the confidence. `skeleton` has the same rows."""
-        x, y, fit, across, down, step_errors, rough_x, rough_y, rough_errors, is_rigid = (
+        x, y, fit, across, down, step_errors, rough_x, rough_y, rough_errors, is_rigid, most = (
             np.frombuffer(self._rows, np.float32).reshape(-1, _COLUMNS).T.astype(float)
         )
         fitted, steps, trunk = x + 1j * y, across + 1j * down, self._trunk
@@ -72,7 +70,7 @@ class Trail:
         fixes = np.select([fit > 0, guided > 0], [fitted, guide], rough_x + 1j * rough_y)
         by_guide = _GUIDE_ERROR * trunk / np.maximum(guided, GAP) ** 2
         errors = np.select([fit > 0, guided > 0], [_PATCH_ERROR * trunk, by_guide], rough_errors)
-        flown = chance_near(_spread(np.where(fit >= SURE, 0, rough_errors**2), step_errors**2), trunk)
+        flown = np.minimum(chance_near(_spread(np.where(fit >= SURE, 0, rough_errors**2), step_errors**2), trunk), most)
         crossed = _crossed(fitted, fit, steps, step_errors, trunk)
         guide_steps = np.diff(guide, prepend=np.nan)
         use_guide = np.isinf(step_errors) & ~np.isnan(guide_steps)
