@@ -19,7 +19,7 @@ from analysis.signals.spans import within
 
 _PART_S, _OVERLAP_S = 60.0, 10.0
 _LEAST_AREA, _TAKES_PART = 0.05, 0.3
-# A cell reads about this share of a small swing, since it averages over the limb and is damped against noise.
+# A cell reads about this share of a small movement, since it averages over the limb and is damped against noise.
 _SEEN_SHARE = 0.55
 LARGE_SHARE = 0.12
 """More of the picture than an infant's limbs move: a carer, or the camera."""
@@ -44,6 +44,7 @@ class CellWatch:
     ) -> None:
         self._names, self._pixel_size, self._body, self._excluded = names, pixel_size, body, excluded
         self.share, self._centres, self._flow = share, centres, array("d")
+        self._seen = replace(body, length=_SEEN_SHARE * body.length)
         self._times_s: list[float] = []
         self._lags_s: list[float] = []
         self._sums: list[Image] = []
@@ -90,16 +91,15 @@ class CellWatch:
         self._found += [each for each in twitches if from_s <= each.start_s < until_s]
 
     def _runs(self, velocity: Image, start_s: float, rate_hz: float) -> Iterator[Sighting]:
-        seen = replace(self._body, length=_SEEN_SHARE * self._body.length)
         for cell in np.flatnonzero((np.abs(velocity[..., 0]) > 0).sum(0) >= 2 * LEAST_BEATS).tolist():
-            for each in rhythmic(self._names[cell], velocity[:, cell], start_s, rate_hz, seen):
+            for each in rhythmic(self._names[cell], velocity[:, cell], start_s, rate_hz, self._seen):
                 yield self._at(each, [cell])
 
     def _jerks(self, velocity: Image, area: Image, start_s: float, rate_hz: float) -> Iterator[Sighting]:
         """A passing arm is brief in each cell, but not in the fastest of them all."""
         speed = np.hypot(velocity[..., 0], velocity[..., 1])
         fastest = velocity[np.arange(len(speed)), np.nan_to_num(speed).argmax(1)]
-        for each in jerks("", fastest, start_s, rate_hz, self._body):
+        for each in jerks("", fastest, start_s, rate_hz, self._seen):
             during = slice(round((each.start_s - start_s) * rate_hz), round((each.end_s - start_s) * rate_hz) + 1)
             moved = np.nansum(speed[during] * area[during], axis=0)
             yield self._at(each, np.argsort(-moved)[: (moved >= _TAKES_PART * moved.max()).sum()].tolist())

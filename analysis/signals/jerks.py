@@ -35,6 +35,7 @@ class _Twitch(NamedTuple):
     stop: int
     peak_speed: float
     travel: float
+    is_clear: bool
 
 
 def find_jerks(speed: NDArray[np.floating], rate_hz: float) -> list[Jerk]:
@@ -53,7 +54,7 @@ def find_jerks(speed: NDArray[np.floating], rate_hz: float) -> list[Jerk]:
     return [
         Jerk((each.first - 1) / rate_hz, each.stop / rate_hz, each.travel)
         for each in twitches
-        if _stands_out(speed, each, round(AROUND_S * rate_hz))
+        if each.is_clear and _stands_out(speed, each, round(AROUND_S * rate_hz))
     ]
 
 
@@ -88,15 +89,15 @@ def _twitch_at(velocity: NDArray[Any], speed: NDArray[Any], peak: int, rate_hz: 
     travel = float(along[first - low : stop - low].sum() / rate_hz)
     if travel < LEAST_TRAVEL or travel > LONGEST_STROKE_S * top or peak - first > LONGEST_RISE_S * rate_hz:
         return None
-    if first <= max(clear, rest) or REST_CONTRAST * speed[first - rest - 1 : first - 1].max() > top:
+    if first <= rest or REST_CONTRAST * speed[first - rest - 1 : first - 1].max() > top:
         return None
     fast = peak + np.flatnonzero(speed[peak : first + round(LONGEST_S * rate_hz) + rest + 1] > _EDGE * top)
     stop = max(stop, int(fast[np.argmax(np.diff(fast, append=np.inf) > rest)]) + 1)
     if stop - first > LONGEST_S * rate_hz:
         return None
     # A tracker that loses or regains its site also jumps, so all must be known for a while before and after.
-    is_clear = stop + rest < len(speed) and not np.isnan(speed[first - clear : stop + clear]).any()
-    return _Twitch(first, stop, top, travel) if is_clear else None
+    is_clear = first > clear and stop + rest < len(speed) and not np.isnan(speed[first - clear : stop + clear]).any()
+    return _Twitch(first, stop, top, travel, is_clear)
 
 
 def _stands_out(others: NDArray[Any], twitch: _Twitch, around: int) -> bool:

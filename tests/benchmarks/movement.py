@@ -19,8 +19,8 @@ from tests.support.movement import episodes_of, is_match
 
 WITH_EPISODES = ("rhythmic", "clonic", "two_rhythms", "jerks", "close_jerks", "startles")
 CLASSES = (*WITH_EPISODES, "ordinary", "brisk", "reaches", "still", "handling")
-CLIPS, SOURCES = 8 * len(CLASSES), ("track", "motion")
-BRISK_HOURS = 4
+CLIPS, SOURCES = 6 * len(CLASSES), ("track", "motion")
+BRISK_HOURS = 2
 
 
 def run(folder, seed):

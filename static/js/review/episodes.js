@@ -12,7 +12,7 @@ function inWords({ site, sites, frequency_hz, beats, pull_ratio, amplitude, isFo
     sites.length ? `${site} and ${sites.length > 1 ? `${sites.length} more` : sites[0].toLowerCase()}` : site,
     frequency_hz && `${frequency_hz.toFixed(2)} Hz`,
     beats && `${beats} beats`,
-    pull_ratio && `pull ${pull_ratio.toFixed(1)} times as fast as release`,
+    pull_ratio && `pull ${pull_ratio.toFixed(1)}× as fast as release`,
     amplitude && `${amplitude.toFixed(amplitude < 10 ? 1 : 0)} ${unit}`,
     !isFound && `added by ${by}`,
   ].filter(Boolean).join(", ");

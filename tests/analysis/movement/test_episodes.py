@@ -114,6 +114,12 @@ def test_a_smooth_reach_is_no_jerk(rate_hz, length_s, size, seed):
     assert filmed(times, size * reach(times, 3, length_s), seed) == []
 
 
+def test_a_jerk_beside_a_gap_is_not_counted_and_does_not_hide_the_one_before():
+    times = np.arange(300) / 30
+    course = np.where((times > 5.4) & (times < 6), np.nan, 0.03 * twitches(times, [4, 5], 0.12))
+    assert [round(each.start_s) for each in episodes(times, course, 400)] == [4]
+
+
 def test_a_jerk_whose_stroke_is_lost_in_a_blur_is_known_by_its_return():
     times = np.arange(300) / 30
     (jerk,) = episodes(times, np.where((times > 5.01) & (times < 5.2), np.nan, 0.1 * twitches(times, [5], 0.1)), 400)
