@@ -86,7 +86,7 @@ def score_frequencies(levels: Levels, low_hz: float, high_hz: float, alive: Call
         values.append(_score(cells, size, wanted))
         if light is not None and (flicker := _flicker(levels, light, start, size, wanted)):
             flickers.append(flicker)
-            values[-1] = _discounted(values[-1], flicker, frequencies[wanted], levels.rate_hz / length)
+            values[-1] = _discounted(values[-1], flicker, frequencies[wanted], levels)
     is_real = ~levels.is_encoder_pattern(frequencies[wanted])
     # In colour, keyframes make neighbours agree. A real pulse may share their rate, so it is only held to a higher bar.
     doubted = levels.is_keyframe_pattern(frequencies[wanted], levels.rate_hz / length) & (
@@ -113,13 +113,16 @@ def _flicker(levels: Levels, light: Floats, start: int, size: int, wanted: NDArr
     return Flicker(start, stop, depth, lines) if lines or depth > _DEEP else None
 
 
-def _discounted(score: Floats, flicker: Flicker, hz: NDArray[np.float64], resolution_hz: float) -> Floats:
-    """Compression leaves a little of the light in the cells, at its own rate and, if it is deep, at multiples."""
-    if max([flicker.depth, *(amplitude for _, amplitude in flicker.lines)]) > _DEEP:
-        score = score - _LIGHT_DOUBT
-    for line_hz, amplitude in flicker.lines:
-        multiples = np.clip(np.rint(hz / line_hz), 1, _LIGHT_OVERTONES if amplitude > _DEEP else 1)
-        score = np.where(np.abs(hz - multiples * line_hz) < 1.5 * resolution_hz, 0, score)
+def _discounted(score: Floats, flicker: Flicker, hz: NDArray[np.float64], levels: Levels) -> Floats:
+    """Compression leaves a little of the light in the cells at its own rate. A deep ripple also leaves multiples of
+    that, and their beats with the encoder's pattern."""
+    deep_hz = [line_hz for line_hz, amplitude in flicker.lines if amplitude > _DEEP]
+    multiples = [times * line_hz for line_hz in deep_hz for times in range(1, _LIGHT_OVERTONES + 1)]
+    if deep_hz or flicker.depth > _DEEP:
+        beats = [levels.is_encoder_pattern(np.abs(each + sign * hz)) for each in multiples for sign in (-1, 1)]
+        score = score - _LIGHT_DOUBT * (1 + np.any(beats, axis=0))
+    for line_hz in (*multiples, *(line_hz for line_hz, _ in flicker.lines)):
+        score = np.where(np.abs(hz - line_hz) < 1.5 * levels.rate_hz / (flicker.stop - flicker.start), 0, score)
     return score
 
 

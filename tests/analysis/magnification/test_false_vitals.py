@@ -72,10 +72,11 @@ def test_a_gap_too_short_for_a_breath_does_not_split_a_pause():
     [
         ({"ripple": 0.005, "bands": 3}, {"preset": "pulse"}),
         ({"ripple": 0.02}, {"preset": "pulse"}),
+        ({"ripple": 0.02, "ripple_hz": 3.0, "rate_hz": 30}, {"preset": "pulse"}),
         ({"ripple": 0.01}, {"preset": "pulse", "roi": FACE}),
         ({"ripple": 0.03, "ripple_hz": 0.8, "bands": 2}, {"preset": "breathing"}),
     ],
-    ids=["bands", "exposure", "only the face", "as slow as a breath"],
+    ids=["bands", "exposure", "beating with the encoder", "only the face", "as slow as a breath"],
 )
 def test_a_change_of_the_light_is_set_aside(tmp_path, lamp, options):
     result = magnify(given := scene(amplitude=0, **lamp), tmp_path, **options)
