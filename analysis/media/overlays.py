@@ -47,7 +47,7 @@ def find_overlays(video: Video, start_s: float) -> list[Region]:
     changes, kernel, found = np.ptp(pictures, axis=0) > _CONTRAST, np.ones((_STROKE, _STROKE), np.uint8), list[Region]()
     for polarity in (cv2.MORPH_TOPHAT, cv2.MORPH_BLACKHAT):
         strokes = np.array([cv2.morphologyEx(each, polarity, kernel) > _CONTRAST for each in pictures])
-        always, ever = strokes.all(0), strokes.any(0)
+        always, ever = np.asarray(strokes.all(0)), strokes.any(0)
         scene_moves = np.count_nonzero(always) < 0.3 * np.count_nonzero(ever)
         for left, top, width, height in _lines(always):
             # The digits that change are not among the lasting strokes, so the line is followed on through them.

@@ -73,12 +73,12 @@ class Faults:
         if self.repeats.sum() >= _LEAST_REPEATS:
             found.append(
                 f"{max(self.repeats.mean(), 0.01):.0%} of the frames only repeat the one before, as when a video is "
-                "padded to a higher frame rate. Speeds, episodes and features leave them out."
+                "padded to a higher frame rate. Measures of movement leave them out."
             )
         elif self.is_retimed:
             found.append(
                 "The timestamps are uneven though the movement between frames is not, as when frames are stamped on "
-                "arrival. Speeds, episodes and features take the frames as evenly spaced."
+                "arrival. Measures of movement take the frames as evenly spaced."
             )
         return found
 
@@ -100,7 +100,7 @@ def _stalls(changes: Changes) -> Spans:
     times_s, change, noise = changes.times_s, changes.change, changes.noise
     resumes = (change[1:] > _MOVING) & (change[1:] > 3 * change[:-1]) & (noise[1:] > 1.5 * noise[:-1])
     spans = []
-    for end in np.flatnonzero(resumes[:-3]) + 1:
+    for end in (np.flatnonzero(resumes[:-3]) + 1).tolist():
         after, start = np.quantile(noise[end + 1 : end + _SIDE_FRAMES], 0.35), end
         while start > 1 and _is_frozen(changes, start - 1, after, change[end]):
             start -= 1

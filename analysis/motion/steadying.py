@@ -43,7 +43,7 @@ class Steadier:
         )
         self._watch, self._view, self._cuts = CameraWatch(), STILL, 0
         self._level = max(math.floor(math.log2(max(region.width, region.height) / (2 * SIDE))), 0)
-        self._part = part_in(region, *[0.5**self._level] * 2)
+        self._part = part_in(region, 0.5**self._level, 0.5**self._level)
         scales = np.divide(self.comparer.size, (region.width, region.height))
         inside = (mask.model_copy(update={"x": mask.x - region.x, "y": mask.y - region.y}) for mask in masks)
         self._masks = [part_in(mask, scales[0], scales[1], margin=3) for mask in inside]

@@ -55,8 +55,10 @@ def _scatter(one: Look, other: Look) -> float:
 
 def are_apart(one: Look, other: Look) -> bool:
     """Whether they are two people, and not two readings of one."""
-    middles = (each.places[each.inside].mean() if each.inside.any() else each.square.centre for each in (one, other))
-    return bool(abs(np.subtract(*middles)) > min(one.trunk, other.trunk))
+    here, there = (
+        each.places[each.inside].mean() if each.inside.any() else each.square.centre for each in (one, other)
+    )
+    return bool(abs(here - there) > min(one.trunk, other.trunk))
 
 
 def adultness(look: Look) -> float:

@@ -25,7 +25,7 @@ def widened(step_errors: NDArray[Any]) -> Errors:
     """The errors to join with, from those that the flow gives."""
     known = np.pad(np.where(np.isfinite(step_errors), step_errors, 0), _SPREAD_FRAMES)
     worst = sliding_window_view(known, 2 * _SPREAD_FRAMES + 1).max(1)
-    return np.maximum(step_errors, _SPREAD_FACTOR * worst, dtype=float)
+    return np.asarray(np.maximum(step_errors, _SPREAD_FACTOR * worst), float)
 
 
 def beside_jumps(path: Points, steps: Points, trunk: float) -> NDArray[np.bool_]:

@@ -66,6 +66,12 @@ def feature_tables(result: StoredResult) -> dict[str, Any] | None:
     return {"tables": tables, "more": len(sites[_SITES_SHOWN:]), "lacking": list(lacking.items())}
 
 
+def feature_table(result: StoredResult) -> dict[str, Any] | None:
+    """The first of `feature_tables`: its `sites` and `rows`, and how many `more` sites there are."""
+    found = feature_tables(result)
+    return found and found["tables"][0] | {"more": found["more"]}
+
+
 def _feature_table(summary: dict[str, Any], title: str, names: list[str], sites: list[str]) -> dict[str, Any]:
     """A row for each feature, and a column for the whole and for each site."""
     columns = [summary["features"], *(summary["site_features"][site] for site in sites)]

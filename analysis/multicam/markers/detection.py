@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.media.reading import read_ahead
+from analysis.media.recorder import RecorderWatch
 from analysis.media.video import Video
 from analysis.multicam.markers.blobs import find_blobs
 from analysis.multicam.markers.dots import Sightings
@@ -32,6 +33,7 @@ def detect(
     span_s: tuple[float, float | None],
     parameters: MarkerParameters,
     progress: Progress,
+    recorder: RecorderWatch | None = None,
 ) -> Sightings:
     if dot_px < _LEAST_DOT_PX:
         raise InputError(
@@ -49,6 +51,8 @@ def detect(
     ) as frames:
         for index, time_s, whole in frames:
             progress(share_done(time_s, *span_s, video.estimated_duration_s))
+            if recorder:
+                recorder.look(time_s, whole[0])
             planes = part.crop(whole) if part else whole
             if parameters.method == "thesis":
                 dots = find_keypoints(planes, dot_px / factor, colours)

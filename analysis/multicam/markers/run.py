@@ -9,7 +9,9 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.export.c3d_file import write_c3d
-from analysis.filming import slow_motion
+from analysis.filming import slow_motion, unmeasured_table
+from analysis.media.recorder import RecorderWatch
+from analysis.media.recorder_faults import Faults
 from analysis.media.video import Video
 from analysis.movement.body import Body
 from analysis.movement.description import describe_paths
@@ -32,6 +34,7 @@ from analysis.multicam.rig import Points, Rig
 from analysis.pipeline import Earlier, Progress, Source
 from analysis.region import Region
 from analysis.result import Result, Table
+from analysis.signals.spans import merge
 from analysis.time_range import pairs, starts_too_late
 
 _REVISABLE = {"corrections", "excluded"}
@@ -79,8 +82,11 @@ class MarkerRun:
         }
         write_c3d(folder / "markers.c3d", markers, tracked.times_s, slow)
         files = {"markers.c3d": folder / "markers.c3d"}
-        result = Result(summary, (markers, power, *tracked.tables), (), tuple(marker_warnings(summary)), files)
-        paths, timing = tables.paths_of(markers, tracked.first_frame, tracked.times_s / slow), Timing(slow_motion=slow)
+        stalls = [(start, end) for start, end in summary.get("stalls", ())]
+        found = (markers, power, *tracked.tables, unmeasured_table({"stall": stalls}))
+        result = Result(summary, found, (), tuple(marker_warnings(summary)), files)
+        real_stalls, timing = [(start / slow, end / slow) for start, end in stalls], Timing(None, stalls, (), slow)
+        paths = tables.paths_of(markers, tracked.first_frame, tracked.times_s / slow, real_stalls)
         movement = describe_paths(paths, Body.in_space(parameters.body_length))
         result = replace(movement, episodes=timing.as_shown(movement.episodes)).added_to(result)
         return timing.added_to(result, tracked.first_frame, tracked.times_s)
@@ -105,7 +111,8 @@ class MarkerRun:
             for number, source in enumerate(self._sources)
         ]
         slow = slow_motion(videos[0], parameters.capture_fps)
-        seen = self._detect(videos, given)
+        recorders = [RecorderWatch() for _ in videos]
+        seen, faults = self._detect(videos, given, recorders), [each.faults() for each in recorders]
         tolerance_px = parameters.tolerance_px or max(each.dot_px for each in seen) / 3
         starts = find_starts(seen, given, tolerance_px, parameters.max_offset_s, self._tick)
         _check_overlap(seen, starts)
@@ -130,15 +137,21 @@ class MarkerRun:
             "calibration": Rig(cameras=tuple(cameras)).model_dump(mode="json"),
             "notices": [
                 f"Camera “{each.name}”: {line}"
-                for each, video in zip(cameras, videos, strict=True)
-                for line in video.warnings
+                for each, video, found in zip(cameras, videos, faults, strict=True)
+                for line in (*video.warnings, *_recorder_notices(found))
             ],
+            # One frozen view misplaces every marker, so a stall of any camera counts.
+            "stalls": merge(
+                (low + start.seconds, high + start.seconds)
+                for found, start in zip(faults, starts, strict=True)
+                for low, high in found.stalls
+            ),
         }
         return _Tracked(
             numbered(trajectories), seen[0].first_frame, times_s, tables.camera_tables(seen, starts), summary
         )
 
-    def _detect(self, videos: list[Video], given: dict[int, float]) -> list[Sightings]:
+    def _detect(self, videos: list[Video], given: dict[int, float], recorders: list[RecorderWatch]) -> list[Sightings]:
         parameters, seen = self._parameters, []
         regions = {camera_number(self._sources, region.name): region for region in parameters.regions}
         cameras = [
@@ -161,7 +174,9 @@ class MarkerRun:
                 self._tick()
 
             dot_px = parameters.dot_mm * camera.focal_px / distance
-            seen.append(detect(video, camera, dot_px, regions.get(number), span_s, parameters, report))
+            seen.append(
+                detect(video, camera, dot_px, regions.get(number), span_s, parameters, report, recorders[number])
+            )
             if not len(seen[-1].dots.times_s):
                 raise starts_too_late(parameters.start_s) if number == 0 else _no_overlap(seen[0], seen[-1])
         if sum(len(each.pixels) > 0 for each in seen) < 2:
@@ -174,6 +189,13 @@ def _open(source: Source, masks: Sequence[Region]) -> Video:
         return Video(source.path, source.frames, masks=masks)
     except InputError as error:
         raise InputError(f"Camera “{source.name}”: {error}") from None
+
+
+def _recorder_notices(faults: Faults) -> list[str]:
+    """Views are matched by their timestamps, so here repeats and wrong times can only be warned of."""
+    stalls_only = replace(faults, taken_s=faults.times_s, repeats=np.zeros_like(faults.repeats))
+    uneven = "Frames are repeated or wrongly timed, which makes speeds too rough. Use the camera's own file."
+    return [*stalls_only.warnings, *[uneven] * (faults.warnings != stalls_only.warnings)]
 
 
 def _reuse(earlier: Result) -> _Tracked:

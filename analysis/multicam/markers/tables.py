@@ -81,12 +81,15 @@ def trajectories_of(earlier: Result) -> list[Trajectory]:
     return found
 
 
-def paths_of(markers: Table, first: int, times_s: Points) -> Iterator[tuple[str, EvenPath]]:
-    """The longest trajectories, less their excluded frames."""
+def paths_of(
+    markers: Table, first: int, times_s: Points, unmeasured: Sequence[tuple[float, float]] = ()
+) -> Iterator[tuple[str, EvenPath]]:
+    """The longest trajectories, less their excluded frames and those in `unmeasured` spans."""
     series = markers.rows_of_series()
     for number in sorted(sorted(range(len(series)), key=lambda number: -len(series[number]))[:_MOST_PATHS]):
         rows, places = series[number][markers["excluded"][series[number]] == 0], np.full((len(times_s), 3), np.nan)
         places[markers["frame"][rows] - first] = np.column_stack([markers[axis][rows] for axis in "xyz"])
+        places[within(times_s, unmeasured)] = np.nan
         # A dot that is about to be covered, or just was, is seen in part and so seems to jump.
         places[np.convolve(np.isnan(places[:, 0]), [1, 1, 1])[1:-1] > 0] = np.nan
         yield markers.series_names[number], EvenPath.of(times_s, places)

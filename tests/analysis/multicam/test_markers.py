@@ -13,6 +13,7 @@ from analysis.pipeline import Earlier
 from analysis.result import Column, Table
 from analysis.synthetic.cameras import cot_rig
 from analysis.synthetic.markers import MarkerScene
+from tests.support.filming import write
 from tests.support.rig import film, score, track_markers
 
 SCENE = MarkerScene(seconds=4, seed=5, passing_arm_s=2, arm_at_s=2)
@@ -179,3 +180,14 @@ def test_a_still_infants_dots_are_not_taken_for_screws(tmp_path):
     result = track_markers(*film(MarkerScene(seconds=1, movement="still"), tmp_path), tmp_path)
     assert len(result.summary["markers"]) == 16
     assert "Too little moves" in result.warnings[0]
+
+
+def test_a_stall_of_one_camera_is_left_out_on_the_first_cameras_clock(tmp_path):
+    scenes, sources = film(MarkerScene(seconds=4, seed=1), tmp_path)
+    frames = list(scenes[1].frames())
+    write(sources[1].path, (frames[44 if 45 <= n < 60 else n] for n in range(len(frames))))
+    result = track_markers(scenes, sources, tmp_path, offsets=[{"name": "cam2", "seconds": 0.2}])
+    (stall,) = result.table("unmeasured").records()
+    assert (stall["start_s"], stall["end_s"]) == pytest.approx((1.7, 2.2), abs=0.12)
+    assert result.episodes == ()
+    assert any(each.startswith("Camera “cam2”: The picture froze") for each in result.warnings)
