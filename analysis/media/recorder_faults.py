@@ -20,7 +20,8 @@ _LEAST_REPEATS, _LONGEST_PERIOD = 5, 30
 # Of a stall's noise against that on either side: if it ends with a leap, and if movement just stops and goes on.
 _QUIET_WITH_LEAP, _QUIET, _LEAP = 0.35, 0.1, 1.5
 # An encoder goes on refining a frozen picture for a frame or two.
-_SETTLING_FRAMES, _SIDE_FRAMES = 2, 30
+_SETTLING_FRAMES = 2
+_LEAST_FRAMES, _SIDE_FRAMES = 3, 30
 # A mean difference, in grey levels, below which no noise is left, and for how long before that is worth a word.
 _NO_NOISE, _UNSURE_S = 0.004, 2.0
 # Timestamps are uneven if intervals differ from their neighbours' mean by this share, and true if the change follows
@@ -105,10 +106,12 @@ def _stalls(changes: Changes) -> Spans:
         while start > 1 and _is_frozen(changes, start - 1, after, change[end]):
             start -= 1
         before = np.s_[max(start - _SIDE_FRAMES, 1) : max(start - _SETTLING_FRAMES, 1)]
-        if end - start < 2 or len(noise[before]) < 3:
+        if end - start < _LEAST_FRAMES or len(noise[before]) < 3:
             continue
         quiet = np.median(noise[start:end]) / max(min(after, np.quantile(noise[before], 0.35)), 1e-9)
-        has_leapt = change[end] > _LEAP * np.median(change[end + 1 : end + 4])
+        # After the leap, movement goes on at its own pace. A jerk from rest slows down and turns.
+        following = change[end + 1 : end + 4]
+        has_leapt = _LEAP * following.max() < change[end] and following[0] < 3 * following.min() + _MOVING
         has_leapt &= noise[end] > 0.8 * np.median(noise[end + 1 : end + 4])
         is_cut = min(change[before][-1], change[end + 1]) > _MOVING and change[end] > 0.7 * change[end + 1]
         if noise[before][-3:].mean() > _NO_NOISE and quiet < (_QUIET_WITH_LEAP if has_leapt else _QUIET * is_cut):

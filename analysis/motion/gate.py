@@ -12,18 +12,22 @@ from analysis.signals.spans import merge, runs, within
 _BATCH_S, _CONTEXT_S = 60.0, 10.0
 # In a close-up the infant's own limbs move a large share, so a large change is also this many times the usual one.
 _OVER_USUAL = 3.0
+# A startle moves as much as a carer's arm, but for no longer than this, and does not come from outside the picture.
+_STARTLE_S = 0.8
 _JOIN_WITHIN_S = 0.3
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """`moving` is the share of the whole picture that moved. `is_cut` if the camera's move could not be followed."""
+    """`moving` is the share of the whole picture that moved. `is_cut` if the camera's move could not be followed,
+    and `enters` if something moved at the edge."""
 
     before_s: float
     time_s: float
     sums: Image
     moving: float
     is_cut: bool
+    enters: bool
 
 
 class Gate:
@@ -54,7 +58,11 @@ class Gate:
         is_large = ~is_spoiled & (moving > max(self._large, _OVER_USUAL * np.median(moving)))
         count = int(np.searchsorted(times_s, until_s))
         ends_s = np.append(times_s, 2 * times_s[-1] - before_s[-1])
-        spans = ((float(times_s[first]), float(ends_s[stop])) for first, stop in runs(is_large[:count]))
+        spans = [
+            (float(times_s[first]), float(ends_s[stop]))
+            for first, stop in runs(is_large)
+            if first < count and not self._is_startle(self._waiting[first:stop])
+        ]
         self.large_changes = merge([*self.large_changes, *spans], _JOIN_WITHIN_S)
         is_spoiled |= within(times_s, self.large_changes)
         taken_s, lags_s = (
@@ -67,3 +75,6 @@ class Gate:
                 float(taken_s[row]), float(lags_s[row]), sums * np.float32("nan") if is_spoiled[row] else sums
             )
         del self._waiting[:count]
+
+    def _is_startle(self, large: list[Comparison]) -> bool:
+        return large[-1].time_s - large[0].time_s < _STARTLE_S * self._slow and not any(each.enters for each in large)

@@ -15,7 +15,7 @@ from analysis.filming import slow_motion, unmeasured_table
 from analysis.media.display import Pixels
 from analysis.media.overlays import open_masked, with_masks
 from analysis.media.reading import one_opencv_thread, read_ahead
-from analysis.motion.cells import CellWatch
+from analysis.motion.cells import LARGE_SHARE, CellWatch
 from analysis.motion.gate import Comparison, Gate
 from analysis.motion.kernels import moments
 from analysis.motion.limbs import suggest_limbs
@@ -31,7 +31,7 @@ from analysis.movement.timing import Timing
 from analysis.pipeline import Progress, Source
 from analysis.region import Region
 from analysis.result import Column, Result, Table, frame_columns
-from analysis.signals.spans import merge, within
+from analysis.signals.spans import merge, runs, within
 from analysis.time_range import pairs, share_done, starts_too_late
 
 LAG_S = 1 / 15
@@ -115,7 +115,8 @@ class MotionRun:
         mask, sums = self._comparer.compare(self._steadier.laid_over(before, after), after.small)
         self._measure(after.time_s, mask)
         moving = self._moments[-4] / mask.size * self._share
-        self._gate.add(Comparison(before.time_s, after.time_s, sums, moving, before.cuts != after.cuts))
+        enters = moving > LARGE_SHARE and bool(mask[[2, -3]].any() or mask[:, [2, -3]].any())
+        self._gate.add(Comparison(before.time_s, after.time_s, sums, moving, before.cuts != after.cuts, enters))
 
     def _suggested_sites(self) -> list[dict[str, Any]]:
         video, activity = self._video, self._watch.activity
@@ -182,6 +183,7 @@ class MotionRun:
         active = features.of_known(np.where(np.isnan(strength), np.nan, 100.0 * (strength > _ACTIVE_PERCENT)), np.mean)
         centroid = EvenPath.of(real_s, np.column_stack([x, y]))
         measured_s = active.share * len(centroid.places) / centroid.rate_hz
+        gaps = [(start, end) for start, end in real_s.take(runs(np.isnan(strength)), mode="clip").tolist()]
         overall = {
             **features.path_features(self._steady_path(), self._body),
             "centroid_variability": features.variability(centroid.places),
@@ -189,9 +191,9 @@ class MotionRun:
             "left_right_correlation": features.correlation(half, strength - half, _ACTIVE_PERCENT),
             "strength_mean": features.of_known(strength, np.mean),
             "strength_sd": features.of_known(strength, np.std),
-            **features.episode_features(episodes, measured_s, active.share),
+            **features.episode_features(episodes, measured_s, active.share, gaps),
         }
-        return Movement(self._body, timing.as_shown(episodes), overall, {}, measured_s)
+        return Movement(self._body, timing.as_shown(episodes), overall, {}, measured_s, centroid.rate_hz)
 
     def _steady_path(self) -> EvenPath:
         """Where the centroid would go if it did not leap whenever a limb starts or stops."""

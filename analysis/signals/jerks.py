@@ -87,6 +87,8 @@ def _twitch_at(velocity: NDArray[Any], speed: NDArray[Any], peak: int, rate_hz: 
     along = velocity[low : 2 * peak - low + 1] @ velocity[peak] / top
     first, stop = next(each for each in (low + runs(along > _STROKE_EDGE * top)).tolist() if each[1] > peak)
     travel = float(along[first - low : stop - low].sum() / rate_hz)
+    while first > low and speed[first - 1] > _EDGE * top and along[first - 1 - low] > -_EDGE * top:  # It may curve.
+        first -= 1
     if travel < LEAST_TRAVEL or travel > LONGEST_STROKE_S * top or peak - first > LONGEST_RISE_S * rate_hz:
         return None
     if first <= rest or REST_CONTRAST * speed[first - rest - 1 : first - 1].max() > top:

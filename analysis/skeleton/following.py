@@ -21,6 +21,8 @@ _STRAYED, _INTERVAL_S = 0.03, (0.09, 0.3)
 _LAG = 5
 # A point that the flow has carried this many trunks from a clear joint is put back on it.
 _OFF_JOINT, _CLEAR_HEAT = 0.07, 0.3
+# One that is this far off calls for a second look soon.
+_SURPRISE = 0.25
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class SkeletonFollower:
                 off = look.places - asked.expected
                 chosen = np.abs(off) > _OFF_JOINT * look.trunk * np.where(look.heat > _CLEAR_HEAT, 1, 3)
                 if chosen.any():
+                    self._strayed[np.abs(off) > _SURPRISE * look.trunk] = math.inf
                     self._carrier.put(chosen, (self._carrier.places + off)[chosen])
                     for later in self._asked:
                         later.expected[chosen] += off[chosen]

@@ -19,6 +19,8 @@ _SUPPLENESS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.0, 0.0, 0.0, 0.0)
 _SPREAD_FRAMES, _SPREAD_FACTOR = 3, 2.0
 # In trunks and in shares of the step: how much of a step the flow may leave unexplained.
 _JUMP, _JUMP_SHARE = 0.08, 0.7
+# The same over so many frames, as when the path glides back from a wrong look.
+_GLIDE, _GLIDE_FRAMES = 0.15, 9
 
 
 def widened(step_errors: NDArray[Any]) -> Errors:
@@ -29,9 +31,12 @@ def widened(step_errors: NDArray[Any]) -> Errors:
 
 
 def beside_jumps(path: Points, steps: Points, trunk: float) -> NDArray[np.bool_]:
-    """The frames on either side of a step of the path that the picture does not bear out."""
-    unexplained = np.abs(np.diff(path) - steps[1:]) - _JUMP_SHARE * np.abs(steps[1:])
-    jumps = np.pad(unexplained > _JUMP * trunk, 1)
+    """The frames on either side of steps of the path that the picture does not bear out, singly or together."""
+    unexplained = np.maximum(np.abs(np.diff(path) - steps[1:]) - _JUMP_SHARE * np.abs(steps[1:]), 0) / trunk
+    together = np.convolve(np.pad(unexplained, _GLIDE_FRAMES // 2), np.ones(_GLIDE_FRAMES))[
+        _GLIDE_FRAMES - 1 : -_GLIDE_FRAMES + 1
+    ]
+    jumps = np.pad((unexplained > _JUMP) | ((together > _GLIDE) & (unexplained > _GLIDE / _GLIDE_FRAMES / 2)), 1)
     return jumps[1:] | jumps[:-1]
 
 

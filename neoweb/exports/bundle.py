@@ -39,6 +39,8 @@ _EVENTS = {
     "site": {"Description": "Where it was found"},
     "frequency": {"Description": "Of a rhythmic run", "Units": "Hz"},
     "verdict": {"Description": "accepted by a reviewer, or unreviewed"},
+    "beats": {"Description": "How many a rhythmic run has"},
+    "pull_ratio": {"Description": "How many times faster a run's pull is than its release"},
 }
 
 
@@ -153,11 +155,12 @@ def _result_files(stem: str, result: StoredResult) -> Iterator[bids.File]:
     found = positions_in(result)
     yield from bids.motion_files(stem, found, result.code_version)
     spans: list[tuple[Any, ...]] = [
-        (*span, "excluded", None, None, None) for span in result.job.recording.excluded_spans()
+        (*span, "excluded", *[None] * (len(_EVENTS) - 1)) for span in result.job.recording.excluded_spans()
     ]
     for each in standing_episodes(result):
         episode = each.episode
-        spans.append((episode.start_s, episode.end_s, episode.kind, episode.site, episode.frequency_hz, each.verdict))
+        about = episode.kind, episode.site, episode.frequency_hz, each.verdict, episode.beats, episode.pull_ratio
+        spans.append((episode.start_s, episode.end_s, *about))
     spans.sort(key=lambda span: span[0])
     first_s, slow = float(found.times_s[0]), found.slow_motion
     rows = [(round((start - first_s) / slow, 3), round((end - start) / slow, 3), *rest) for start, end, *rest in spans]

@@ -105,5 +105,7 @@ def _with_positions(request: HttpRequest, result_id: int) -> StoredResult:
 def _in_words(candidate: Candidate) -> str:
     episode = candidate.episode
     frequency = f"{episode.frequency_hz:.2f} Hz" if episode.frequency_hz else ""
-    parts = [EpisodeKind(episode.kind).label, site_label(episode.site or ""), frequency, candidate.verdict]
+    beats = f"{episode.beats} beats" if episode.beats else ""
+    pull = f"pull {episode.pull_ratio:.1f}x release" if episode.pull_ratio else ""
+    parts = [EpisodeKind(episode.kind).label, site_label(episode.site or ""), frequency, beats, pull, candidate.verdict]
     return "".join(filter(str.isprintable, ", ".join(filter(None, parts))))

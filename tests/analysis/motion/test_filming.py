@@ -52,3 +52,11 @@ def test_what_is_left_out_under_an_arm_counts_in_no_share(tmp_path):
     share = 1 - (span["end_s"] - span["start_s"]) / 6
     assert result.summary["features"]["active_share"]["share"] == pytest.approx(share, abs=0.02)
     assert result.summary["measured_s"] == pytest.approx(6 * share, abs=0.15)
+
+
+def test_a_startle_is_no_carers_arm(tmp_path):
+    scene = InfantScene(movement="startles", seconds=7, seed=2, width=300, height=300, strength=1.4)
+    scene.write(tmp_path / "a.mp4")
+    result = analyse("motion", tmp_path / "a.mp4")
+    assert np.nanmax(result.table("motion")["strength"]) > 12
+    assert [each.kind for each in result.episodes] == ["jerk"] * len(scene.episodes())

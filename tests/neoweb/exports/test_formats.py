@@ -113,7 +113,9 @@ def test_the_bundle_follows_bids_and_holds_only_what_consent_allows(cast, tracke
     assert list(read(f"{stem}_motion.tsv", names=list(channels["name"]))["left_hand_x"]) == pytest.approx(
         tracked[1], abs=0.01
     )
-    assert read(f"{stem}_events.tsv").values.tolist() == [[0.05, 0.5, "rhythmic", "left_hand", 2.0, "unreviewed"]]
+    events = read(f"{stem}_events.tsv")
+    assert events.values[:, :6].tolist() == [[0.05, 0.5, "rhythmic", "left_hand", 2.0, "unreviewed"]]
+    assert list(events.columns[6:]) == ["beats", "pull_ratio"]
     (session,) = read(f"{subject}/{subject}_sessions.tsv").itertuples()
     assert (session.acq_time < "1925", session.postmenstrual_age) == (True, 238)
     texts = [name.encode() + archive.read(name) * (not name.endswith(".mp4")) for name in archive.namelist()]
