@@ -1,4 +1,4 @@
-"""Ten minutes, and then two hours, through upload, preparation, whole-frame motion and tracking on a running site."""
+"""Ten minutes, and then two hours, through upload, preparation, pose, motion and tracking on a running site."""
 
 import threading
 import time
@@ -54,6 +54,8 @@ def _steps(scene, folder, minutes):
                 upload = script("PATCH", f"uploads/{upload['id']}?offset={upload['received']}", file.read(2**24))
         with step("Preparation", "ingest-worker"):
             script.wait(script("GET", "jobs")["items"][0], 7200)
+        with step("Body pose", "long-worker"):  # A new study starts it by itself.
+            script.wait(next(job for job in script("GET", "jobs")["items"] if job["kind"] == "pose"), 7200)
         with step("Whole-frame motion", "worker" if minutes == 10 else "long-worker"):
             script.wait(script.start(upload["recording_id"], "motion"), 7200)
         with step("Tracking four sites", "long-worker"):

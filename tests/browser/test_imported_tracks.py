@@ -6,7 +6,9 @@ from tests.support.track_files import SHORT_NAMES, bodies_of, deeplabcut
 from tests.support.visitor import start_and_wait, upload_and_open, wait_for_video
 
 
-def test_from_a_file_of_a_larger_copy_to_a_reviewed_episode(researcher, tmp_path):
+def test_from_a_file_of_a_larger_copy_to_a_reviewed_episode(researcher, tmp_path, faults):
+    # A change of the form cancels the check of the one before, which htmx reports.
+    faults.expect("htmx:(afterRequest|sendAbort)")
     page, scene = researcher, InfantScene(movement="rhythmic", seconds=7, seed=2, width=320, height=240)
     scene.write(video := tmp_path / "beats.mp4")
     infant = bodies_of(scene) * [2, 2, 1]

@@ -9,8 +9,8 @@ from tests.support.visitor import on_screen, start_and_wait, upload_and_open, wa
 def test_a_researcher_masks_the_picture_and_sees_what_was_not_measured(researcher, tmp_path):
     page, rows = researcher, researcher.locator("#masks .rows li")
     scene = BreathingScene(seconds=20, rate_hz=15, width=320, height=240, amplitude=0.5, noise=3, stalls=((9, 12.3),))
-    scene.write(tmp_path / "asleep.mp4", crf=16)
-    upload_and_open(page, tmp_path / "asleep.mp4")
+    scene.write(tmp_path / "stalled.mp4", crf=16)
+    upload_and_open(page, tmp_path / "stalled.mp4")
     recording_url = page.url
     page.get_by_text("Masks (none)").click()
     page.evaluate("scrollTo(0, 0)")

@@ -25,6 +25,8 @@ ASTRAY, CERTAIN = 0.25, 0.99
 _COVER_FRAMES = 15
 # The flow has crossed a stretch if it arrives within this many trunks of the patch fit.
 _ARRIVES = 0.1
+# A site that the patch fit holds for this share of its frames keeps its shape, even where it is covered early on.
+_MOSTLY = 0.75
 _COLUMNS = 11
 
 
@@ -78,10 +80,11 @@ class Trail:
         path = np.where(fit > 0, fitted, join(fixes, errors, steps, step_errors, trunk))
         confidence = np.maximum.reduce([fit, guided, np.where(crossed < 0, np.minimum(flown, DOUBTED), flown)])
         confidence[fit >= SURE] = fit[fit >= SURE]
+        is_mostly_held = np.mean(fit >= SURE) > _MOSTLY
         is_near_doubt = np.convolve(guided < SURE, np.ones(2 * _COVER_FRAMES + 1))[_COVER_FRAMES:-_COVER_FRAMES] > 0
         for first, stop in runs(fit == 0):
             # What looks the same before and after has not changed its shape, so what nothing saw was covered.
-            if stop < len(fit) and is_rigid[first] and crossed[first] <= 0:
+            if stop < len(fit) and (is_rigid[first] or is_mostly_held) and crossed[first] <= 0:
                 confidence[first:stop] *= ~is_near_doubt[first:stop]
         confidence[(confidence < GAP) & (fit == 0)] = 0
         return np.where(confidence > 0, path, complex(np.nan, np.nan)), confidence
