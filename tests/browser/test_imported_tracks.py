@@ -10,7 +10,7 @@ def test_from_a_file_of_a_larger_copy_to_a_reviewed_episode(researcher, tmp_path
     # A change of the form cancels the check of the one before, which htmx reports.
     faults.expect("htmx:(afterRequest|sendAbort)")
     page, scene = researcher, InfantScene(movement="rhythmic", seconds=7, seed=2, width=320, height=240)
-    scene.write(video := tmp_path / "beats.mp4")
+    scene.write(video := tmp_path / "own-tracks.mp4")
     infant = bodies_of(scene) * [2, 2, 1]
     names = [name.replace("RWrist", "paw") for name in SHORT_NAMES]
     (tracks := tmp_path / "beatsDLC.csv").write_bytes(deeplabcut(infant + np.array([170, 0, 0]), infant, names=names))
