@@ -6,11 +6,11 @@ The loops share one module because numba's cache notices a change to a function 
 import math
 from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.compiled import vectorised
+from analysis.media.halving import halved, halvings_between
 
 Pixels = NDArray[np.uint8]
 Floats = NDArray[np.float32]
@@ -37,15 +37,12 @@ class Pyramid:
 
     def level(self, halvings: int) -> Pixels:
         while len(self._levels) <= halvings:
-            last = self._levels[-1]
-            height, width = max(last.shape[0] // 2, 1), max(last.shape[1] // 2, 1)
-            whole = last[: 2 * height, : 2 * width]
-            self._levels.append(_frozen(cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)))
+            self._levels.append(_frozen(halved(self._levels[-1])))
         return self._levels[halvings]
 
     def halvings_to(self, side: int) -> int:
         """The level whose longer side is from this long to twice as long."""
-        return max(math.floor(math.log2(max(self._levels[0].shape) / side)), 0)
+        return halvings_between(max(self._levels[0].shape), side)
 
     def levels(self, finest: int) -> Levels:
         return self.level(finest), self.level(finest + 1), self.level(finest + 2), self.level(finest + 3)

@@ -4,12 +4,12 @@ import math
 from array import array
 from bisect import bisect_left
 from collections import deque
-from typing import Any
 
 import cv2
 import numpy as np
 
 from analysis.media.display import Pixels
+from analysis.media.halving import halved, halvings_between
 from analysis.media.recorder_faults import Changes, Faults, find_faults, is_dip
 
 # Pictures are compared at a size whose longer side is from this long to twice as long, in cells of so many px.
@@ -28,9 +28,13 @@ class RecorderWatch:
 
     def look(self, time_s: float, grey: Pixels, small: Pixels | None = None) -> None:
         """`small` is the picture halved until its longer side is under 240 px, if the caller has that."""
-        stride = 2 ** max(math.floor(math.log2(max(grey.shape) / SIDE)), 0)
-        sample, change = np.ascontiguousarray(grey[:: 2 * stride, :: 2 * stride]), math.nan
-        small = _halved(grey, stride) if small is None else small
+        halvings = halvings_between(max(grey.shape), SIDE)
+        stride = 2 ** (halvings + 1)
+        sample, change = np.ascontiguousarray(grey[::stride, ::stride]), math.nan
+        if small is None:
+            small = grey
+            for _ in range(halvings):
+                small = halved(small)
         if self._recent:
             last_s, last_small, last_sample, last_change = self._recent[-1]
             change = _change(last_small, small)
@@ -52,13 +56,6 @@ class RecorderWatch:
         change, noise, is_repeat = found = np.zeros((3, len(times_s)))
         found[:, np.searchsorted(times_s, later_s)] = measures
         return find_faults(Changes(times_s, change, noise, is_repeat > 0))
-
-
-def _halved(picture: Any, by: int) -> Any:
-    for _ in range(by.bit_length() - 1):
-        height, width = max(picture.shape[0] // 2, 1), max(picture.shape[1] // 2, 1)
-        picture = cv2.resize(picture[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
-    return picture
 
 
 def _change(before: Pixels, after: Pixels) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from analysis.media.halving import halved
 from analysis.motion import kernels
 from analysis.motion.kernels import BLACK, CELL, Image, Pixels
 
@@ -40,9 +41,8 @@ class Comparer:
 
     def reduce(self, grey: Pixels) -> Small:
         picture: Any = grey
-        # Halving is by far the fastest way to average.
         while picture.shape[1] >= 2 * self.size[0] and picture.shape[0] >= 2 * self.size[1]:
-            picture = _halved(picture[: picture.shape[0] // 2 * 2, : picture.shape[1] // 2 * 2])
+            picture = halved(picture)
         if picture.shape[::-1] != self.size:
             picture = cv2.resize(picture, self.size, interpolation=cv2.INTER_AREA)
         light: Any = cv2.resize(picture, (2 * self.cells[0], 2 * self.cells[1]))
@@ -73,7 +73,3 @@ def velocities(sums: Image) -> tuple[Image, Image]:
     damping = 0.1 * (xx + yy) + 0.3
     xx, yy = xx + damping, yy + damping
     return -2 * np.stack([yy * xt - xy * yt, xx * yt - xy * xt], -1) / (xx * yy - xy * xy)[..., None], area
-
-
-def _halved(picture: Any) -> Any:
-    return cv2.resize(picture, (picture.shape[1] // 2, picture.shape[0] // 2), interpolation=cv2.INTER_AREA)

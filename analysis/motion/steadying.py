@@ -1,6 +1,5 @@
 """Reducing the frames of a video, and laying an earlier one over a later one as if the camera had not moved."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +11,7 @@ from analysis.media.camera_motion import STILL, CameraWatch, Shift
 from analysis.media.display import Pixels, part_in
 from analysis.media.flow import Pyramid, to_level
 from analysis.media.frame import Frame
+from analysis.media.halving import halvings_between
 from analysis.media.recorder import SIDE as RECORDER_SIDE
 from analysis.media.recorder import RecorderWatch
 from analysis.motion.change import SIDE, Comparer, Small
@@ -42,7 +42,7 @@ class Steadier:
             RecorderWatch(),
         )
         self._watch, self._view, self._cuts = CameraWatch(), STILL, 0
-        self._level = max(math.floor(math.log2(max(region.width, region.height) / (2 * SIDE))), 0)
+        self._level = halvings_between(max(region.width, region.height), 2 * SIDE)
         self._part = part_in(region, 0.5**self._level, 0.5**self._level)
         scales = np.divide(self.comparer.size, (region.width, region.height))
         inside = (mask.model_copy(update={"x": mask.x - region.x, "y": mask.y - region.y}) for mask in masks)

@@ -54,7 +54,7 @@ def skeleton_result(
     tables = (with_anatomy(table, paths, body), *others, *kept)
     result = replace(result, summary=summary, tables=tables, warnings=(*summary["unmeasured"], *result.warnings))
     if is_measured:
-        movement = movement_of(result, body, merge_sites=True, chief=set(ENDS) & set(tracks.sites))
+        movement = movement_of(result, body, chief=set(ENDS) & set(tracks.sites))
         result = with_anatomy_features(movement, *tracks.timing.real(tracks.times_s), paths).added_to(result)
     else:
         result = _with_whole_frame(result, source, parameters, part_of(progress, 0.3, 1))

@@ -1,6 +1,5 @@
 """The fine movement of points on the body, from frame to frame."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from analysis.media import flow
 from analysis.media.flow import Points, Pyramid
+from analysis.media.halving import halvings_between
 
 # Flow is measured on the level of the picture in which the trunk is from this long to twice as long, in px.
 _WORKING_TRUNK = 72
@@ -24,7 +24,7 @@ class Carrier:
     is fitted to that for as long as it looks the same. `places` is in px of the full picture."""
 
     def __init__(self, picture: Pyramid, places: Points, trunk: float) -> None:
-        self._level = max(math.floor(math.log2(max(trunk, 1) / _WORKING_TRUNK)), 0)
+        self._level = halvings_between(max(trunk, 1), _WORKING_TRUNK)
         self._picture, self._points = picture, flow.to_level(places, self._level)
         self._steps = np.zeros_like(self._points)
         self._held = flow.cut_patches(picture.level(self._level), self._points)

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.media.frame import Frame
+from analysis.media.halving import halved
 from analysis.skeleton.joints import OTHER_SIDE, Points, nearest_inside, spine
 
 WEIGHTS = Path(__file__).with_name("weights") / "pose_landmark_full.tflite"
@@ -135,9 +136,7 @@ class Networks:
 def _cut_out(rgb: Any, first: complex, across: complex, down: complex) -> NDArray[np.float32]:
     """The square whose first pixel lies at `first`, from 0 to 1."""
     while abs(down) > 2 and min(rgb.shape[:2]) > 3:  # Sampling alone would alias.
-        rgb = cv2.resize(
-            rgb[: len(rgb) // 2 * 2, : rgb.shape[1] // 2 * 2], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA
-        )
+        rgb = halved(rgb)
         first, across, down = (first - 0.5 - 0.5j) / 2, across / 2, down / 2
     move = np.array([[across.real, down.real, first.real], [across.imag, down.imag, first.imag]])
     square = cv2.warpAffine(rgb, move, (_SIDE, _SIDE), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)

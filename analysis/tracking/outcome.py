@@ -61,9 +61,9 @@ def tracks_result(
     return tracks.timing.added_to(result, tracks.first, times_s)
 
 
-def movement_of(result: Result, body: Body, *, merge_sites: bool = False, chief: Collection[str] = ()) -> Movement:
+def movement_of(result: Result, body: Body, *, chief: Collection[str] = ()) -> Movement:
     table, timing = result.table("tracks"), Timing.of(result)
     kept, real_s = timing.real(table.series("time_s", table.series_names[0]))
     paths = ((name, even_path(real_s, trusted_places(result, name)[kept], body.length)) for name in table.series_names)
-    movement = describe_paths(paths, body, merge_sites=merge_sites, chief=chief)
+    movement = describe_paths(paths, body, chief=chief)
     return replace(movement, episodes=timing.as_shown(movement.episodes))
